@@ -1,0 +1,123 @@
+"""The equations of motion and the four signals (the paper's Eqs. 1, 2, 6 and 7).
+
+A swimmer points along the unit vector n, its antennae lie along p, and q = n × p. The unit vector z
+points up. `gradient` holds three vectors: ∂u/∂x, ∂u/∂y and ∂u/∂z.
+
+These functions run as they stand on NumPy vectors. Kernels compile the same lines for sixteen swimmers at once.
+"""
+
+from typing import Any, NamedTuple
+
+from gyrolib.engine.compilation import inlined
+from gyrolib.engine.lanes import components, vector
+from gyrolib.swimmer import Swimmer
+
+Vector = Any  # shape (3,) or (3, swimmers)
+Scalar = Any  # a number, or one for each swimmer
+Gradient = Any  # three vectors
+
+
+class Body(NamedTuple):
+    """The numbers of a `Swimmer` that the equations use, in a form that compiles."""
+
+    speed: float
+    settling_parallel: float
+    settling_perpendicular: float
+    shape_factor: float
+    reorientation_time: float
+    turn_rate: float
+    tilt_threshold: float
+    strain_threshold: float
+    length: float
+    sensor_noise: float
+    rotational_diffusion: float
+
+
+def body_of(swimmer: Swimmer) -> Body:
+    """The compiled form of a swimmer."""
+    return Body(*(getattr(swimmer, name) for name in Body._fields))
+
+
+@inlined
+def dot(a: Vector, b: Vector) -> Scalar:
+    (ax, ay, az), (bx, by, bz) = components(a), components(b)
+    return ax * bx + ay * by + az * bz
+
+
+@inlined
+def cross(a: Vector, b: Vector) -> Vector:
+    (ax, ay, az), (bx, by, bz) = components(a), components(b)
+    return vector(ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx)
+
+
+@inlined
+def half_vorticity(gradient: Gradient) -> Vector:
+    """Ω = ∇ × u / 2."""
+    by_x, by_y, by_z = components(gradient[0]), components(gradient[1]), components(gradient[2])
+    return 0.5 * vector(by_y[2] - by_z[1], by_z[0] - by_x[2], by_x[1] - by_y[0])
+
+
+@inlined
+def strain_along(gradient: Gradient, n: Vector) -> Vector:
+    """S n, where S is the symmetric part of the gradient."""
+    nx, ny, nz = components(n)
+    return nx * gradient[0] + ny * gradient[1] + nz * gradient[2] - cross(half_vorticity(gradient), n)
+
+
+@inlined
+def settling(body: Body, n: Vector, z: Vector) -> Vector:
+    """Eq. 2: a spheroid sinks faster along its long side, so a tilted one also glides sideways."""
+    parallel, perpendicular = body.settling_parallel, body.settling_perpendicular
+    return (perpendicular - parallel) * dot(n, z) * n - perpendicular * z
+
+
+@inlined
+def velocity(body: Body, n: Vector, z: Vector, u: Vector) -> Vector:
+    """Eq. 1b: carried by the flow, settling, and swimming."""
+    return u + settling(body, n, z) + body.speed * n
+
+
+@inlined
+def angular_velocity(body: Body, n: Vector, p: Vector, z: Vector, gradient: Gradient, turn: Any) -> Vector:
+    """Eq. 1c: Jeffery's rotation, bottom-heaviness, and steering at `turn` = (ω_p, ω_q) rad/s."""
+    jeffery = half_vorticity(gradient) + body.shape_factor * cross(n, strain_along(gradient, n))
+    gyrotaxis = 1 / (2 * body.reorientation_time) * cross(n, z)
+    steering = turn[0] * p + turn[1] * cross(n, p)
+    return jeffery + gyrotaxis + steering
+
+
+@inlined
+def signals(n: Vector, p: Vector, z: Vector, gradient: Gradient) -> tuple[Scalar, Scalar, Scalar, Scalar]:
+    """p_z, q_z, S_np and S_nq: what Eq. 6 shows that the swimmer can learn from the water around it."""
+    q, strain = cross(n, p), strain_along(gradient, n)
+    return dot(p, z), dot(q, z), dot(p, strain), dot(q, strain)
+
+
+@inlined
+def level(signal: Scalar, threshold: float) -> Scalar:
+    """Eq. 7: +1 above the threshold, −1 below its negative, and 0 between."""
+    return 1.0 * (signal > threshold) - (signal < -threshold)
+
+
+@inlined
+def rotate(a: Vector, omega: Vector, dt: float) -> Vector:
+    """Turn a by ω dt, to second order. Cayley's form keeps lengths and angles exactly."""
+    half = 0.5 * dt * omega
+    swept = cross(half, a)
+    return a + 2 / (1 + dot(half, half)) * (swept + cross(half, swept))
+
+
+@inlined
+def step(
+    body: Body, n: Vector, p: Vector, z: Vector, gradient: Gradient, turn: Any, jitter: Vector, dt: float
+) -> tuple[Vector, Vector, Vector]:
+    """Eq. 1a by the midpoint rule: n at mid-step, then the new n and p.
+
+    `gradient` is the one at mid-step, and `jitter` is the angular velocity due to rotational diffusion.
+    """
+    omega = angular_velocity(body, n, p, z, gradient, turn) + jitter
+    n_mid, p_mid = rotate(n, omega, dt / 2), rotate(p, omega, dt / 2)
+    omega = angular_velocity(body, n_mid, p_mid, z, gradient, turn) + jitter
+    n, p = rotate(n, omega, dt), rotate(p, omega, dt)
+    p = p - dot(n, p) * n  # these two lines only undo rounding
+    return n_mid, (1.5 - 0.5 * dot(n, n)) * n, (1.5 - 0.5 * dot(p, p)) * p

@@ -1,0 +1,1 @@
+"""What makes gyrolib fast. No physics lives here: only vector lanes, compilation and threads."""

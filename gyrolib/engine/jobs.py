@@ -1,0 +1,124 @@
+"""Lists of jobs, run here or on a Dask cluster, and remembered on disk so that a killed run resumes."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gyrolib import checks, storage
+from gyrolib.engine import workers
+
+Arrays = dict[str, np.ndarray]
+
+
+def _as_arrays(function: Callable[..., dict[str, Any]], *arguments: Any) -> Arrays:
+    """A job's outcome in the form that a checkpoint gives back, so that resuming changes nothing."""
+    return {name: np.asarray(value) for name, value in function(*arguments).items()}
+
+
+def claim_folder(folder: storage.PathLike, settings: dict[str, Any]) -> Path:
+    """Reserve `folder` for work with these settings, or confirm that it already holds such work."""
+    path = storage.check_folder(folder) / "settings.json"
+    wanted = json.loads(json.dumps({"format_version": storage.FORMAT} | settings))
+    if not path.exists():
+        with storage.atomically(path) as scratch:
+            scratch.write_text(json.dumps(wanted, indent=2))
+    found = settings_in(path.parent)
+    if differing := [key for key in wanted | found if found.get(key) != wanted.get(key)]:
+        key = differing[0]
+        raise checks.InputError(
+            f"{path.parent} holds work with {key} = {found.get(key)}, and this run has {wanted.get(key)}. "
+            "Results of different settings are never mixed: use the same settings, or another place."
+        )
+    return path.parent
+
+
+def settings_in(folder: storage.PathLike) -> dict[str, Any]:
+    """The settings for which `folder` is reserved; empty if it is not."""
+    path = Path(folder, "settings.json").expanduser()
+    try:
+        return dict(json.loads(path.read_bytes())) if path.is_file() else {}
+    except (ValueError, TypeError):
+        raise checks.InputError(f"{path} is damaged or not gyrolib's. Use another place for the results.") from None
+
+
+class Runner:
+    """Runs jobs: functions of plain arguments that return named arrays.
+
+    Args:
+        label: Names the progress bar.
+        client: A Dask client. Without one, jobs run on this machine's cores.
+        folder: Where outcomes of named jobs are kept, and looked for before a job is run.
+        total: The sum of the `weight` of all the calls to `map` that will follow.
+    """
+
+    def __init__(self, label: str = "", *, client: Any = None, folder: Path | None = None, total: float = 1) -> None:
+        if client is not None and not hasattr(client, "scatter"):
+            raise checks.InputError(f"client = {client!r} is not a Dask client. Pass distributed.Client(address).")
+        self.client, self.folder, self.bar = client, folder, workers.progress(label, total)
+        self._shared: dict[int, Any] = {}
+
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.bar.close()
+        self._shared.clear()
+
+    @property
+    def width(self) -> int:
+        """How many jobs can run at once."""
+        return workers.thread_count() if self.client is None else max(1, sum(self.client.nthreads().values()))
+
+    def share(self, flow: Any) -> Any:
+        """Stand in for a flow in jobs' arguments, so that each worker is sent it only once."""
+        if self.client is None:
+            return flow
+        if id(flow) not in self._shared:
+            self.client.wait_for_workers(1)
+            self._shared[id(flow)] = flow, self.client.scatter([flow], broadcast=True, hash=False)[0]
+        return self._shared[id(flow)][1]
+
+    def map(self, function: Callable[..., Any], jobs: Sequence[tuple], name: str = "", weight: float = 1) -> list[Arrays]:
+        """The outcome of `function(*job)` for each job. With a name and a folder, each is computed only once."""
+        paths = [self.folder / f"{name}-{i}.npz" if self.folder and name else None for i in range(len(jobs))]
+        outcomes = {i: storage.load_arrays(path) for i, path in enumerate(paths) if path and path.exists()}
+        share = weight / max(1, len(jobs))
+        self.bar.total -= share * len(outcomes)  # so that the time left is judged from real work alone
+
+        def keep(index: int, outcome: Arrays) -> None:
+            if path := paths[index]:
+                storage.save_arrays(path, outcome)
+            outcomes[index] = outcome
+
+        def run_here(index: int) -> None:
+            reported = [0.0]
+
+            def watcher(part: float) -> None:
+                reported[0] += part
+                self.bar.update(part * share)
+
+            with workers.watched(watcher):
+                keep(index, _as_arrays(function, *jobs[index]))
+            self.bar.update(max(0, 1 - reported[0]) * share)
+
+        waiting = [index for index in range(len(jobs)) if index not in outcomes]
+        if self.client is None:
+            list(workers.in_parallel(run_here, waiting))
+        else:
+            for index, outcome in self._on_cluster(function, {index: jobs[index] for index in waiting}):
+                keep(index, outcome)
+                self.bar.update(share)
+        return [outcomes[index] for index in range(len(jobs))]
+
+    def _on_cluster(self, function: Callable[..., Any], jobs: dict[int, tuple]) -> Iterator[tuple[int, Arrays]]:
+        from distributed import as_completed
+
+        futures = {self.client.submit(workers.as_job, _as_arrays, function, *job, pure=False): i for i, job in jobs.items()}
+        try:
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+        finally:
+            self.client.cancel(list(futures))

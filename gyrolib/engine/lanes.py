@@ -1,0 +1,198 @@
+"""Numbers for sixteen swimmers at once, for use inside kernels.
+
+Two numba types are defined here: sixteen float32 *lanes*, and a three-*vector* of lanes. They add,
+multiply and compare like NumPy arrays of shape (16,) and (3, 16), so the equations are written once and
+run on either. LLVM maps them to whatever the processor has: AVX-512, AVX2, NEON or plain SSE.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 16
+_FLOATS, _INTS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
+
+
+class _Lanes(types.Type):
+    def __init__(self, rows: int) -> None:
+        self.rows = rows
+        super().__init__(name=f"Lanes{rows}")
+
+
+_SCALAR, _VECTOR = _Lanes(1), _Lanes(3)
+
+
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Lanes) -> None:
+        super().__init__(manager, kind, ir.ArrayType(_FLOATS, kind.rows))
+
+
+def zeros(*shape: int) -> np.ndarray:
+    """A float32 array that starts on a cache line, so that no row of lanes straddles two."""
+    size = int(np.prod(shape))
+    buffer = np.zeros(size + LANES, np.float32)
+    start = -buffer.ctypes.data % 64 // 4
+    return buffer[start : start + size].reshape(shape)
+
+
+def _rows(context: Any, builder: Any, value: Any, kind: Any) -> list[Any]:
+    """The LLVM vectors in a value. A plain number is copied to every lane."""
+    if isinstance(kind, _Lanes):
+        return [builder.extract_value(value, row) for row in range(kind.rows)]
+    number = context.cast(builder, value, kind, types.float32)
+    first = builder.insert_element(_FLOATS(None), number, ir.IntType(32)(0))
+    return [builder.shuffle_vector(first, first, _INTS(None))]
+
+
+def _elementwise(functions: list[Any], emit: Callable[..., Any], arity: int = 2) -> None:
+    """Teach numba `functions` on lanes, with NumPy's broadcasting."""
+
+    def result_type(*kinds: Any) -> Any:
+        known = all(isinstance(kind, _Lanes | types.Number) for kind in kinds)
+        lanes = [kind for kind in kinds if isinstance(kind, _Lanes)]
+        return max(lanes, key=lambda kind: kind.rows) if known and lanes else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = [_rows(context, builder, *pair) for pair in zip(values, signature.args, strict=True)]
+        rows = range(signature.return_type.rows)
+        return cgutils.pack_array(builder, [emit(builder, *(x[r % len(x)] for x in operands)) for r in rows])
+
+    typer = (lambda a: result_type(a)) if arity == 1 else (lambda a, b: result_type(a, b))
+    mixtures = [(_Lanes,)] if arity == 1 else [(_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)]
+    for function in functions:
+        type_callable(function)(lambda context: typer)
+        for kinds in mixtures:
+            lower_builtin(function, *kinds)(lower)
+
+
+def _choose(builder: Any, test: str, a: Any, b: Any, yes: Any = None, no: Any = None) -> Any:
+    return builder.select(builder.fcmp_ordered(test, a, b), yes or _FLOATS([1] * LANES), no or _FLOATS(None))
+
+
+def _floor(builder: Any, a: Any) -> Any:
+    declared = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), _FLOOR)
+    return builder.call(declared, [a])
+
+
+def at_least(a: Any, b: Any) -> Any:
+    """The larger of the two, and b where a is NaN."""
+    return np.fmax(a, b)
+
+
+def at_most(a: Any, b: Any) -> Any:
+    """The smaller of the two, and b where a is NaN."""
+    return np.fmin(a, b)
+
+
+def floor(a: Any) -> Any:
+    """Round down."""
+    return np.floor(a)
+
+
+_FUSED, _FLOOR = ("contract",), f"llvm.floor.v{LANES}f32"
+_elementwise([operator.add, operator.iadd], lambda builder, a, b: builder.fadd(a, b, flags=_FUSED))
+_elementwise([operator.sub, operator.isub], lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))
+_elementwise([operator.mul], lambda builder, a, b: builder.fmul(a, b, flags=_FUSED))
+_elementwise([operator.truediv], lambda builder, a, b: builder.fdiv(a, b))
+_elementwise([operator.gt], lambda builder, a, b: _choose(builder, ">", a, b))  # 1 or 0
+_elementwise([operator.lt], lambda builder, a, b: _choose(builder, "<", a, b))
+_elementwise([at_least], lambda builder, a, b: _choose(builder, ">", a, b, a, b))
+_elementwise([at_most], lambda builder, a, b: _choose(builder, "<", a, b, a, b))
+_elementwise([operator.neg], lambda builder, a: builder.fneg(a), arity=1)
+_elementwise([floor], _floor, arity=1)
+
+
+def vector(x: Any, y: Any, z: Any) -> Any:
+    """A three-vector from its components."""
+    return np.array(np.broadcast_arrays(x, y, z))
+
+
+def components(v: Any) -> Any:
+    """The three components of a vector."""
+    return v[0], v[1], v[2]
+
+
+type_callable(vector)(lambda context: lambda x, y, z: _VECTOR)
+type_callable(components)(lambda context: lambda v: types.UniTuple(_SCALAR, 3))
+
+
+@lower_builtin(vector, types.Any, types.Any, types.Any)
+def _lower_vector(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    pairs = zip(values, signature.args, strict=True)
+    return cgutils.pack_array(builder, [_rows(context, builder, *pair)[0] for pair in pairs])
+
+
+@lower_builtin(components, _Lanes)
+def _lower_components(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    rows = [cgutils.pack_array(builder, [row]) for row in _rows(context, builder, values[0], _VECTOR)]
+    return context.make_tuple(builder, signature.return_type, rows)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, stride: int) -> Any:
+    """A pointer to lanes, from the first two arguments: a contiguous float32 array and a place in it."""
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    place = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.bitcast(builder.gep(data, [builder.mul(place, place.type(stride))]), _FLOATS.as_pointer())
+
+
+def _loader(kind: _Lanes, stride: int) -> Any:
+    @intrinsic
+    def load(typing_context: Any, array: Any, place: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            first = _address(context, builder, signature, values, stride)
+            rows = [builder.gep(first, [ir.IntType(32)(row)]) for row in range(kind.rows)]
+            return cgutils.pack_array(builder, [builder.load(row, align=4) for row in rows])
+
+        return kind(array, place), emit
+
+    return load
+
+
+# None of these checks its bounds. A row is LANES neighbouring numbers.
+load = _loader(_SCALAR, LANES)  # load(array, row)
+load_vector = _loader(_VECTOR, LANES)  # load_vector(array, first of three rows)
+load_from = _loader(_SCALAR, 1)  # load_from(array, flat index)
+
+
+@intrinsic
+def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
+    """Write lanes to one row, or a vector to three."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        first = _address(context, builder, signature, values, LANES)
+        for offset, lanes in enumerate(_rows(context, builder, values[2], value)):
+            builder.store(lanes, builder.gep(first, [ir.IntType(32)(offset)]), align=4)
+
+    return types.void(array, row, value), emit
+
+
+def shuffler(pattern: Any) -> Any:
+    """A function of two sets of lanes, a and b, that picks `pattern` out of their concatenation."""
+
+    @intrinsic
+    def shuffle(typing_context: Any, a: Any, b: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            first, second = (builder.extract_value(value, 0) for value in values)
+            return cgutils.pack_array(builder, [builder.shuffle_vector(first, second, _INTS(list(pattern)))])
+
+        return _SCALAR(a, b), emit
+
+    return shuffle
+
+
+@intrinsic
+def call_with(typing_context: Any, address: Any, array: Any) -> Any:
+    """Call the C function `void f(float *)` at `address` on the array's data."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(array)(context, builder, values[1]).data
+        builder.call(builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), [data.type]).as_pointer()), [data])
+
+    return types.void(address, array), emit

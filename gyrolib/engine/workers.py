@@ -1,0 +1,114 @@
+"""Running independent jobs on all cores, with random streams that do not depend on who runs them."""
+
+import contextlib
+import os
+import sys
+import threading
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+import numpy as np
+from tqdm import tqdm
+
+Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
+_this_thread = threading.local()
+
+
+class Stopped(Exception):
+    """Ends a job whose result is no longer wanted."""
+
+
+def stream(seed: int, *labels: int | str) -> np.random.Generator:
+    """The random numbers of one job, named by the user's seed and by what the job is."""
+    key = [zlib.crc32(label.encode()) if isinstance(label, str) else label for label in labels]
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
+def child_seed(seed: int, *labels: int | str) -> int:
+    """A seed for one part of a larger study, independent of every other part's."""
+    return int(stream(seed, *labels).integers(2**62))
+
+
+def thread_count() -> int:
+    """All the cores that this process may use, unless NUMBA_NUM_THREADS or numba.set_num_threads says fewer."""
+    import numba
+    from numba.np.ufunc import parallel
+
+    if getattr(_this_thread, "stop", None) is not None:
+        return 1  # the cores are already shared out among jobs
+    # Asking numba would start its thread pool, which gyrolib does not use and which is unsafe to fork.
+    return numba.get_num_threads() if parallel._is_initialized else numba.config.NUMBA_NUM_THREADS
+
+
+def stop_if_asked() -> None:
+    """Call between short pieces of work, so that Ctrl-C reaches every thread."""
+    stop = getattr(_this_thread, "stop", None)
+    if stop is not None and stop.is_set():
+        raise Stopped
+
+
+def report(share: float) -> None:
+    """Say that another share of the present job is done, if anyone is watching."""
+    if (watcher := getattr(_this_thread, "watcher", None)) is not None:
+        watcher(share)
+
+
+@contextlib.contextmanager
+def watched(watcher: Callable[[float], None]) -> Iterator[None]:
+    """Send this thread's reports to `watcher`, unless a larger job is already being watched."""
+    outer = getattr(_this_thread, "watcher", None)
+    _this_thread.watcher = outer or watcher
+    try:
+        yield
+    finally:
+        _this_thread.watcher = outer
+
+
+def as_job(function: Callable[..., Outcome], *arguments: Any, stop: Any = None) -> Outcome:
+    """Call `function` as one job among many: on this thread alone, and without a progress bar."""
+    outer = getattr(_this_thread, "stop", None)
+    _this_thread.stop = stop or threading.Event()
+    try:
+        return function(*arguments)
+    finally:
+        _this_thread.stop = outer
+
+
+def in_parallel(function: Callable[[Job], Outcome], jobs: Iterable[Job]) -> Iterator[Outcome]:
+    """Like `map`, on all cores. Outcomes come in order, and only a few wait in memory."""
+    threads = thread_count()
+    if getattr(_this_thread, "stop", None) is not None:
+        yield from map(function, jobs)
+        return
+    stop = threading.Event()
+    pending: deque[Future[Outcome]] = deque()
+
+    def oldest() -> Outcome:
+        while not wait([pending[0]], timeout=0.2).done:  # on Windows an endless wait ignores Ctrl-C
+            pass
+        return pending.popleft().result()
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            for job in jobs:
+                pending.append(pool.submit(as_job, function, job, stop=stop))
+                if len(pending) > 16 * threads:
+                    yield oldest()
+            while pending:
+                yield oldest()
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def progress(label: str, total: float) -> Any:
+    """A bar that appears after a second, on a terminal or in a live notebook, and not within a job."""
+    in_notebook = "ipykernel" in sys.modules and not os.environ.get("GYROLIB_QUIET")
+    on_terminal = sys.stderr is not None and sys.stderr.isatty() and not os.environ.get("GYROLIB_QUIET")
+    shown = (in_notebook or on_terminal) and getattr(_this_thread, "stop", None) is None
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
+    return tqdm(desc=label, total=total, bar_format=layout, delay=1, leave=False, smoothing=0, disable=not shown)

@@ -1,0 +1,1 @@
+"""The flows that a swimmer can be put in. They know nothing of swimmers."""

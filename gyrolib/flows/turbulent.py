@@ -1,0 +1,122 @@
+"""Navier–Stokes turbulence, as a flow to swim in."""
+
+import dataclasses
+import math
+import threading
+import weakref
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from gyrolib import checks, storage
+from gyrolib.flows import snapshots as dns
+from gyrolib.flows import spectral
+from gyrolib.flows import spline as splines
+from gyrolib.flows.base import Flow, Water
+from gyrolib.flows.gridded import GriddedFlow
+from gyrolib.flows.navier_stokes import NavierStokes
+
+STEPS_PER_UPDATE = 2  # of the solver, between the fields that swimmers see
+
+# Unpacking takes far longer than a job, so a snapshot's nodes (16 MB) are kept for as long as it is.
+_unpacked: "weakref.WeakKeyDictionary[dns.Snapshot, splines.Spline]" = weakref.WeakKeyDictionary()
+_unpacking = threading.Lock()
+
+
+def fit(spline: splines.Spline, spectrum: np.ndarray) -> splines.Spline:
+    """Make `spline` pass through the field of `spectrum`, in place."""
+    shape = tuple(map(int, spline.cells))
+    x, y, z = (splines.smoothing(k).astype(np.float32) for k in spectral.wavevectors(shape, shape))
+    nodes = spectral.to_grid(spectrum * (1 / (x * y * z)), shape)
+    for component in range(3):
+        splines.fill(spline, component, nodes[..., component])
+    return spline
+
+
+class EvolvingTurbulence(Water):
+    """A running solver, seen in units where its speeds and times are multiplied by the given factors."""
+
+    def __init__(self, solver: NavierStokes, speed: float = 1.0, time: float = 1.0) -> None:
+        spline = splines.empty(solver.shape, tuple(side * speed * time for side in solver.box_size))
+        interval = STEPS_PER_UPDATE * dns.TIME_STEP * time
+        super().__init__(fit(spline._replace(amplitude=speed), solver.spectrum), interval, any_way_up=True)
+        self.solver, self._time = solver, time
+
+    def advance(self, duration: float) -> None:
+        dns.run(self.solver, duration / self._time)
+        fit(self.spline, self.solver.spectrum)
+
+
+@dataclass(frozen=True)
+class TurbulentFlow(Flow):
+    """Homogeneous, isotropic turbulence from the DNS, at a Taylor-scale Reynolds number near 60.
+
+    Lengths and times are rescaled so that the snapshots together have the given u_rms and τ_K. Each
+    snapshot is one realisation, within which swimmers take any of the box's six directions as up.
+
+    Args:
+        u_rms: Root mean square of the whole velocity vector (mm/s).
+        tau_k: Kolmogorov time (s).
+        frozen: If false, the solver runs on from each snapshot while swimmers move, which takes minutes.
+        snapshots: A folder filled by `gyrolib snapshots`, in place of the eight that come with gyrolib.
+    """
+
+    u_rms: float = 6.7
+    tau_k: float = 1.0
+    frozen: bool = True
+    _: KW_ONLY
+    snapshots: Any = dataclasses.field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        for name in self.parameters:
+            object.__setattr__(self, name, checks.positive(name, getattr(self, name)))
+        checks.instance("frozen", self.frozen, (bool, np.bool_), "True or False")
+        if self.snapshots is None:
+            object.__setattr__(self, "snapshots", dns.shipped_snapshots())
+        elif not isinstance(self.snapshots, tuple):
+            folder: storage.PathLike = self.snapshots
+            object.__setattr__(self, "snapshots", dns.load_snapshots(folder))
+
+    @property
+    def _units(self) -> tuple[float, float]:
+        """The factors on the solver's speeds and times."""
+        u_rms = math.sqrt(2 * np.mean([snapshot.energy for snapshot in self.snapshots]))
+        tau_k = math.sqrt(dns.VISCOSITY / np.mean([snapshot.dissipation for snapshot in self.snapshots]))
+        return self.u_rms / u_rms, self.tau_k / tau_k
+
+    @property
+    def realisations(self) -> float:
+        return len(self.snapshots)
+
+    @property
+    def update_interval(self) -> float:
+        return math.inf if self.frozen else STEPS_PER_UPDATE * dns.TIME_STEP * self._units[1]
+
+    @property
+    def swimmers_per_job(self) -> int:
+        return 64 if self.frozen else 4096
+
+    @property
+    def cell_size(self) -> float:
+        return self.snapshots[0].box_size / self.snapshots[0].grid * math.prod(self._units)
+
+    def realise(self, index: int, rng: np.random.Generator) -> Water:
+        snapshot, (speed, time) = self.snapshots[index], self._units
+        if not self.frozen:
+            return EvolvingTurbulence(snapshot.solver(), speed, time)
+        with _unpacking:
+            if snapshot not in _unpacked:
+                empty = splines.empty((snapshot.grid,) * 3, (snapshot.box_size,) * 3)
+                _unpacked[snapshot] = fit(empty, snapshot.spectrum())
+            spline = _unpacked[snapshot]
+        per_mm = snapshot.grid / (snapshot.box_size * speed * time)
+        return Water(spline._replace(cells_per_mm=(per_mm,) * 3, amplitude=speed), any_way_up=True)
+
+    def replace(self, **changes: Any) -> "TurbulentFlow":
+        return dataclasses.replace(self, **changes)
+
+    def snapshot(self, seed: int | None = None) -> GriddedFlow:
+        """One snapshot, frozen. Seeds count through the snapshots, and then start again."""
+        snapshot, (speed, time) = self.snapshots[checks.seed_or_new(seed) % len(self.snapshots)], self._units
+        return GriddedFlow(speed * snapshot.velocity(), snapshot.box_size * speed * time)

@@ -1,0 +1,81 @@
+"""Mean alignment ⟨n_z⟩ reached by steering alone, in still water (the paper's Appendix B).
+
+Every function takes the threshold t in p_z, as a number or an array.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gyrolib.checks import InputError
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(64)
+
+
+def _integral(integrand: Callable[[float], np.ndarray]) -> Any:
+    """∫₀¹ by Gauss–Legendre quadrature, one point at a time so that large arrays need no more memory."""
+    return sum(weight / 2 * integrand((x + 1) / 2) for x, weight in zip(_POINTS, _WEIGHTS, strict=True))
+
+
+def _checked(threshold: Any) -> np.ndarray:
+    t = np.asarray(threshold)
+    if t.dtype.kind not in "fiu":
+        raise InputError(f"threshold = {threshold!r} is not a real number. Give numbers of zero or more.")
+    if not np.all(t >= 0):
+        raise InputError(f"threshold = {t[~(t >= 0)][0]} is negative or NaN. Give numbers of zero or more.")
+    return t.astype(float)
+
+
+def planar_alignment(threshold: Any) -> Any:
+    """⟨n_z⟩ under the planar rule: 4(1 − t²)^(3/2) / (3πt) · ₃F₂(½, 1, 2; 3/2, 5/2; 1 − 1/t²).
+
+    The series of ₃F₂ diverges for t < 1/√2, so this evaluates the integral that it stands for:
+    (2a²/π) ∫ sin²θ arctan(a sin θ / t) dθ from 0 to π/2, with a² = 1 − t². It is zero for t ≥ 1.
+    """
+    t = np.minimum(_checked(threshold), 1)
+    a = np.sqrt((1 - t) * (1 + t))
+
+    def integrand(x: float) -> np.ndarray:
+        sine = np.sin(np.pi / 2 * x**3)  # the cube crowds points near θ = 0, where a small t bends the arctan
+        return 3 * x**2 * sine**2 * np.arctan2(a * sine, t)
+
+    return (a**2 * _integral(integrand))[()]
+
+
+def two_signal_alignment(threshold: Any) -> Any:
+    """⟨n_z⟩ under the two-signal rule. Above t = 1/√2 it is twice the planar value."""
+    given = _checked(threshold)
+    t = np.minimum(given, np.sqrt(0.5))
+    corner = np.sqrt(np.maximum(1 - 2 * t**2, 0))  # the final n_z if both signals start above the threshold
+    # The paper's two arccosines, rewritten so that they keep their digits at both ends of the range.
+    share = 1 - 4 * t / np.pi * np.arctan2(corner, t) - 2 / np.pi * np.arctan2(t**2, corner)
+
+    def integrand(x: float) -> np.ndarray:
+        n_z = np.sqrt(np.maximum(1 - t**2 - (t * x) ** 2, 0))  # if only one signal does
+        return t * n_z * np.arctan2(n_z, t)
+
+    both_possible = corner * share + 4 / np.pi * _integral(integrand)
+    return np.where(given < np.sqrt(0.5), both_possible, 2 * planar_alignment(given))[()]
+
+
+def planar_series(threshold: Any) -> Any:
+    """The planar alignment for small t, with an error of order t³."""
+    t = _checked(threshold)
+    return np.pi / 4 - 2 / np.pi * t - np.pi / 4 * t**2
+
+
+def two_signal_series(threshold: Any) -> Any:
+    """The two-signal alignment for small t, with an error of order t⁶."""
+    t = _checked(threshold)
+    return 1 - (1 + 2 / np.pi) * t**2 + 2 / 3 * t**3 - t**4 / 2 + 8 / 15 * t**5
+
+
+def planar_near_one(threshold: Any) -> Any:
+    """The planar alignment as t approaches 1."""
+    return 8 * np.sqrt(2) / (3 * np.pi) * np.maximum(1 - _checked(threshold), 0) ** 1.5
+
+
+def two_signal_near_one(threshold: Any) -> Any:
+    """The two-signal alignment as t approaches 1."""
+    return 2 * planar_near_one(threshold)
