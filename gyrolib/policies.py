@@ -18,6 +18,7 @@ ACTIONS: dict[str, tuple[Action, ...]] = {
     "planar": tuple((0, about_q) for about_q in LEVELS),
     "3d": tuple(itertools.product(LEVELS, LEVELS)),
 }
+_LETTERS = "abcdefghi"
 
 
 def checked_signals(signals: Iterable[str]) -> tuple[str, ...]:
@@ -31,7 +32,9 @@ def checked_signals(signals: Iterable[str]) -> tuple[str, ...]:
 
 def states(signals: tuple[str, ...]) -> Iterator[dict[str, int]]:
     """Every combination of levels, in the order in which states are numbered."""
-    return (dict(zip(signals, levels, strict=True)) for levels in itertools.product(LEVELS, repeat=len(signals)))
+    return (
+        dict(zip(signals, levels, strict=True)) for levels in itertools.product(LEVELS, repeat=len(signals))
+    )
 
 
 def strides(signals: tuple[str, ...]) -> Any:
@@ -63,7 +66,9 @@ class Policy:
     name: str = field(default="policy", compare=False)
 
     def __post_init__(self) -> None:
-        if checked_signals(self.signals) != tuple(self.signals) or len(self.actions) != 3 ** len(self.signals):
+        if checked_signals(self.signals) != tuple(self.signals) or len(self.actions) != 3 ** len(
+            self.signals
+        ):
             raise checks.InputError(
                 f"{len(self.actions)} actions for signals {self.signals} do not make a table. Use Policy.from_rule."
             )
@@ -83,12 +88,27 @@ class Policy:
         own_name = getattr(rule, "__name__", "rule").replace("<lambda>", "rule").replace("_", "-")
         return cls(signals, tuple(rule(**state) for state in states(signals)), name or own_name)
 
+    @classmethod
+    def from_code(cls, code: str, signals: Iterable[str], name: str = "learned") -> "Policy":
+        """The inverse of :attr:`code`."""
+        letters = (checks.one_of("action letter", letter, _LETTERS) for letter in code)
+        return cls(
+            checked_signals(signals), tuple(ACTIONS["3d"][_LETTERS.index(letter)] for letter in letters), name
+        )
+
+    @property
+    def code(self) -> str:
+        """The table in short: a letter for each state, from a for (−1, −1) through e for (0, 0) to i for (1, 1)."""
+        return "".join(_LETTERS[ACTIONS["3d"].index(action)] for action in self.actions)
+
     def action(self, **levels: int) -> Action:
         """The turn about p and about q in one state, as in ``policy.action(p_z=1)``."""
         for signal in checked_signals(levels):
             checks.one_of(f"level of {signal}", levels[signal], LEVELS)
         if missing := [signal for signal in self.signals if signal not in levels]:
-            raise checks.InputError(f"This policy also depends on {', '.join(missing)}. Give a level for each.")
+            raise checks.InputError(
+                f"This policy also depends on {', '.join(missing)}. Give a level for each."
+            )
         pairs = zip(SIGNALS, strides(self.signals), strict=True)
         return self.actions[int(sum(stride * (levels.get(signal, 0) + 1) for signal, stride in pairs))]
 
@@ -103,7 +123,9 @@ class Policy:
 
     def to_json(self) -> str:
         """The text that :meth:`save` writes."""
-        return policy_file.to_text(self.name, self.signals, zip(states(self.signals), self.actions, strict=True))
+        return policy_file.to_text(
+            self.name, self.signals, zip(states(self.signals), self.actions, strict=True)
+        )
 
     @classmethod
     def load(cls, path: storage.PathLike) -> "Policy":
@@ -134,7 +156,10 @@ class Policy:
     def _repr_html_(self) -> str:
         from gyrolib import display
 
-        rows = [(*state.values(), *action) for state, action in zip(states(self.signals), self.actions, strict=True)]
+        rows = [
+            (*state.values(), *action)
+            for state, action in zip(states(self.signals), self.actions, strict=True)
+        ]
         return display.table(self.name, (*self.signals, "turn about p", "turn about q"), rows)
 
 

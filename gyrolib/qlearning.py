@@ -8,13 +8,18 @@ from gyrolib import stepping
 from gyrolib.dynamics import Body
 from gyrolib.engine import random
 from gyrolib.engine.compilation import inlined, kernel
-from gyrolib.engine.lanes import load
+from gyrolib.engine.lanes import load, lowest_bit, nonzero_bits, store
 from gyrolib.flows.spline import Spline
-from gyrolib.stepping import CLIMB, STATE
+from gyrolib.stepping import CLIMB, SPARE, STATE
+
+# Rows of a batch: the last decision's state, its column of the Q table, and that column's action number.
+LAST_STATE, _CHOICE, _ACTION = SPARE, SPARE + 1, SPARE + 2
 
 
 @inlined
-def learn(q: Any, greedy: Any, state: int, action: int, reward: float, after: int, rate: float, discount: float) -> None:
+def learn(
+    q: Any, greedy: Any, state: int, action: int, reward: float, after: int, rate: float, discount: float
+) -> None:
     """Eq. 9: move Q(state, action) towards the reward plus the discounted value of the state after."""
     q[state, action] += rate * (reward + discount * q[after, greedy[after]] - q[state, action])
     best, top = 0, q[state, 0]
@@ -38,43 +43,58 @@ class Lesson(NamedTuple):
     explorations: np.ndarray  # ε, likewise
     discount: float
     on_change: bool  # reward the displacement at each change of state, not the velocity at each decision
-    last: np.ndarray  # [episode, run, (state, action)], with state −1 before the first decision
-    climbed: np.ndarray  # [episode, run], since that decision
 
 
 @inlined
-def _decide(lesson: Lesson, episode: int, batch: Any, seeds: Any, count: int, interval: float) -> None:
+def _decide(
+    lesson: Lesson, episode: int, actions: Any, batch: Any, seeds: Any, count: int, interval: float
+) -> None:
+    """Reward the last action and choose the next, in each run that is due to."""
     rate, exploration = lesson.rates[episode], lesson.explorations[episode]
-    last, climbed, per_mm = lesson.last[episode], lesson.climbed[episode], 1.0 if lesson.on_change else 1 / interval
-    for run in range(count):
-        state, before = int(batch[STATE, run]), last[run, 0]
-        if lesson.on_change and state == before:
-            continue
-        q, greedy = lesson.q[run], lesson.greedy[run]
-        if rate and before >= 0:
-            reward = climbed[run] * per_mm
-            learn(q, greedy, np.uintp(before), np.uintp(last[run, 1]), reward, np.uintp(state), rate, lesson.discount)
-        draw = random.uniform(seeds, run) if exploration else 1.0
-        last[run, 0], last[run, 1], climbed[run] = state, choose(q, greedy, np.uintp(state), exploration, draw), 0
+    due = (1 << count) - 1
+    if lesson.on_change or not (
+        rate or exploration
+    ):  # with a fixed table, the same state gives the same action
+        due &= nonzero_bits(load(batch, STATE) - load(batch, LAST_STATE))
+    per_mm = 1.0 if lesson.on_change else 1 / interval
+    while due:
+        run = lowest_bit(due)
+        due &= due - 1
+        q, greedy, state = lesson.q[run], lesson.greedy[run], np.uint32(batch[STATE, run])
+        if rate:
+            before, action = np.uint32(batch[LAST_STATE, run]), np.uint32(batch[_CHOICE, run])
+            learn(q, greedy, before, action, batch[CLIMB, run] * per_mm, state, rate, lesson.discount)
+        choice = np.uint32(
+            choose(q, greedy, state, exploration, random.uniform(seeds, run) if exploration else 1.0)
+        )
+        batch[_CHOICE, run], batch[_ACTION, run], batch[CLIMB, run] = choice, actions[choice], 0
+    store(batch, LAST_STATE, load(batch, STATE))
+    if not lesson.on_change:
+        store(batch, CLIMB, 0)
 
 
 @kernel
-def practise(body: Body, spline: Spline, rule: stepping.Rule, arrays: Any, clock: Any, steps: int, dt: float, lesson: Lesson) -> None:
-    """Like `stepping.advance`, but lane m of every batch is steered by, and teaches, run m."""
+def practise(
+    body: Body,
+    spline: Spline,
+    rule: stepping.Rule,
+    arrays: Any,
+    clock: Any,
+    steps: int,
+    dt: float,
+    lesson: Lesson,
+) -> None:
+    """Like `stepping.advance`, but each batch is an episode, and its lane m is steered by, and teaches, run m."""
     batches, totals, seeds, counts, scratch = arrays
     for episode in range(len(batches)):
         batch, count, waited = batches[episode], counts[episode], clock[0]
         for step in range(1, steps + 1):
             stepping.move_and_sample(body, spline, batch, seeds[episode], count, scratch, dt)
-            for run in range(count):
-                lesson.climbed[episode, run] += batch[CLIMB, run]
             waited += 1
             if waited >= clock[1]:
                 waited = 0
                 stepping.sense(body, rule.strides, batch, seeds[episode], count, scratch)
-                _decide(lesson, episode, batch, seeds[episode], count, clock[1] * dt)
-                for run in range(count):
-                    scratch[0, run] = rule.actions[np.uintp(lesson.last[episode, run, 1])]
-                stepping.steer(body, batch, load(scratch, 0))
+                _decide(lesson, episode, rule.actions, batch, seeds[episode], count, clock[1] * dt)
+                stepping.steer(body, batch, load(batch, _ACTION))
             if step % stepping.STEPS_PER_SUM == 0 or step == steps:
                 stepping.bank(batch, totals[episode])

@@ -14,7 +14,7 @@ from gyrolib.results import Estimate, Result
 from gyrolib.swarm import DRAWS, Swarm, carry
 from gyrolib.swimmer import Swimmer
 
-FEWEST_SAMPLES = 24  # so that the error is itself known to about 15%
+FEWEST_SAMPLES = 20  # so that the error is itself known to about a sixth
 _MOST_AT_ONCE = 4096  # swimmers in memory for one job
 
 
@@ -40,7 +40,9 @@ def compiled_rule(policy: Any) -> stepping.Rule:
     return policy.compiled()
 
 
-def release(swimmer: Swimmer, flow: Flow, rule: stepping.Rule, seed: int, job: int, count: int, dt: float) -> Any:
+def release(
+    swimmer: Swimmer, flow: Flow, rule: stepping.Rule, seed: int, job: int, count: int, dt: float
+) -> Any:
     """The water of one job, and a swarm of `count` swimmers ready to move in it."""
     water = flow.realise(int(job % flow.realisations), workers.stream(seed, "flow", job))
     swarm = Swarm(swimmer, rule, water, workers.stream(seed, "swimmers", job).random((count, DRAWS)), dt)
@@ -111,7 +113,9 @@ class _Experiment:
 def _run_this_many(experiment: _Experiment, swimmers: int) -> None:
     flow = experiment.flow
     if swimmers * sum(experiment.steps) > timescales.MOST_STEPS:
-        raise checks.InputError(f"swimmers = {swimmers} would take many hours. Ask for fewer, or a shorter run.")
+        raise checks.InputError(
+            f"swimmers = {swimmers} would take many hours. Ask for fewer, or a shorter run."
+        )
     fewest = flow.realisations if 1 < flow.realisations < math.inf else FEWEST_SAMPLES
     per_job = flow.swimmers_per_job if flow.realisations == math.inf else _MOST_AT_ONCE
     jobs = min(experiment.in_rounds(max(fewest, swimmers / per_job)), swimmers)
@@ -120,7 +124,7 @@ def _run_this_many(experiment: _Experiment, swimmers: int) -> None:
 
 def _run_until(experiment: _Experiment, target: float) -> None:
     flow, size = experiment.flow, experiment.flow.swimmers_per_job
-    if flow.realisations < math.inf and flow.update_interval < math.inf:
+    if flow.holds_data and flow.update_interval < math.inf:
         return experiment.add([size] * max(2, int(flow.realisations)))  # a second round would repeat the DNS
     experiment.add([size] * experiment.in_rounds(FEWEST_SAMPLES))
     while (error := experiment.error()) > target:
@@ -169,9 +173,13 @@ def simulate(
     unit = own_speed or flow.u_rms or 1.0
     target = checks.positive("tolerance", tolerance) * unit
     dt, settling_in = timescales.time_step(swimmer, flow, dt), timescales.settling_in(swimmer, flow)
-    running_dns = flow.realisations < math.inf and flow.update_interval < math.inf
-    equilibration = settling_in if equilibration is None else checks.positive("equilibration", equilibration, zero=True)
-    duration = settling_in * (1 if running_dns else 4) if duration is None else checks.positive("duration", duration)
+    running_dns = flow.holds_data and flow.update_interval < math.inf
+    equilibration = (
+        settling_in if equilibration is None else checks.positive("equilibration", equilibration, zero=True)
+    )
+    duration = (
+        settling_in * (1 if running_dns else 4) if duration is None else checks.positive("duration", duration)
+    )
     steps = timescales.step_count(equilibration, dt), timescales.step_count(duration, dt)
 
     with workers.progress("simulate", 1) as bar:
@@ -181,14 +189,17 @@ def simulate(
         else:
             _run_this_many(experiment, checks.whole("swimmers", swimmers, least=2))
 
-    note = "The error covers this one snapshot, not the differences between snapshots." * (flow.realisations == 1)
+    note = "The error covers this one snapshot, not the differences between snapshots." * (
+        flow.realisations == 1
+    )
     if swimmers is None and experiment.error() > target:
         note = (
-            f"The {flow.realisations} snapshots allow an error of {experiment.error() / unit:.2g}, not "
+            f"The {flow.realisations} snapshots allow an error of {experiment.error() / unit:.3g}, not "
             f"{tolerance:g}. Use more: `gyrolib snapshots --count 40 --out DIR` computes them for "
             "TurbulentFlow(snapshots=DIR), or for --snapshots DIR."
         )
-        warnings.warn(note, checks.GyrolibWarning, stacklevel=2)
+        if not workers.in_job():  # a study keeps the note with its results
+            warnings.warn(note, checks.GyrolibWarning, stacklevel=2)
     samples = experiment.samples()
     return Result(
         **{name: Estimate.of(values) for name, values in samples.items()},

@@ -13,15 +13,15 @@ from gyrolib import dynamics
 from gyrolib.dynamics import Body, dot
 from gyrolib.engine import random
 from gyrolib.engine.compilation import inlined, kernel
-from gyrolib.engine.lanes import LANES, call_with, floor, load, load_vector, store, vector
+from gyrolib.engine.lanes import LANES, at_least, at_most, call_with, floor, load, load_vector, store, vector
 from gyrolib.flows import spline as splines
 from gyrolib.flows.spline import Spline
 
 POSITION, N, P, UP = 0, 3, 6, 9  # three rows each; the position is in cells, wrapped
 FLOW, EARLIER_FLOW = 12, 24  # velocity and gradient, now and a step ago
 SIGNALS, STATE, TURN = 36, 40, 41  # four signals, the number of their state, and (ω_p, ω_q)
-CLIMB = 43  # height gained in the last step
-SUMS, ROWS = 44, 52  # time integrals of the velocity's three components, then of AVERAGED
+CLIMB = 43  # height gained since a learner last took it as a reward
+SUMS, SPARE, ROWS = 44, 52, 62  # time integrals of the velocity's three components, then of AVERAGED
 AVERAGED = ("uz", "settling", "nz", "turning", "effort")
 STEPS_PER_SUM = 128  # float32 sums move to float64 totals before rounding can build up
 
@@ -54,20 +54,29 @@ def move_and_sample(
     if body.rotational_diffusion and dt:
         random.fill_normal(seeds, count, scratch)
         jitter = math.sqrt(2 * body.rotational_diffusion / dt) * load_vector(scratch, 0)
-    (u, gradient), (u_earlier, earlier) = splines.load_sample(batch, FLOW), splines.load_sample(batch, EARLIER_FLOW)
+    (u, gradient), (u_earlier, earlier) = (
+        splines.load_sample(batch, FLOW),
+        splines.load_sample(batch, EARLIER_FLOW),
+    )
     splines.store_sample(batch, EARLIER_FLOW, u, gradient)
     u = _halfway(u, u_earlier)
-    gradient = _halfway(gradient[0], earlier[0]), _halfway(gradient[1], earlier[1]), _halfway(gradient[2], earlier[2])
+    gradient = (
+        _halfway(gradient[0], earlier[0]),
+        _halfway(gradient[1], earlier[1]),
+        _halfway(gradient[2], earlier[2]),
+    )
     z, turn = load_vector(batch, UP), (load(batch, TURN), load(batch, TURN + 1))
 
-    n_mid, n, p = dynamics.step(body, load_vector(batch, N), load_vector(batch, P), z, gradient, turn, jitter, dt)
+    n_mid, n, p = dynamics.step(
+        body, load_vector(batch, N), load_vector(batch, P), z, gradient, turn, jitter, dt
+    )
     shift = dt * dynamics.velocity(body, n_mid, z, u)
     position = splines.wrap(spline, load_vector(batch, POSITION) + shift * vector(*spline.cells_per_mm))
 
     store(batch, POSITION, position)
     store(batch, N, n)
     store(batch, P, p)
-    store(batch, CLIMB, dot(shift, z))
+    _add(batch, CLIMB, dot(shift, z))
     store(batch, SUMS, load_vector(batch, SUMS) + shift)
     effort = turn[0] * turn[0] + turn[1] * turn[1]
     _add(batch, SUMS + 3, dt * dot(u, z))
@@ -86,7 +95,10 @@ def sense(body: Body, strides: Any, batch: Any, seeds: Any, count: int, scratch:
     p_z, q_z, s_np, s_nq = dynamics.signals(n, p, z, splines.load_sample(batch, FLOW)[1])
     if body.sensor_noise:
         random.fill_normal(seeds, count, scratch)
-        in_tilt, in_strain = body.sensor_noise / body.settling_perpendicular, 2 * body.sensor_noise / body.length
+        in_tilt, in_strain = (
+            body.sensor_noise / body.settling_perpendicular,
+            2 * body.sensor_noise / body.length,
+        )
         p_z, q_z = p_z + in_tilt * load(scratch, 0), q_z + in_tilt * load(scratch, 1)
         s_np, s_nq = s_np + in_strain * load(scratch, 2), s_nq + in_strain * load(scratch, 3)
     if not body.settling_perpendicular:  # no slip, so no sense of tilt
@@ -109,9 +121,15 @@ def steer(body: Body, batch: Any, action: Any) -> None:
 
 
 @inlined
+def _limit(batch: Any, row: int, most: float) -> None:
+    turn = load(batch, row)
+    store(batch, row, at_most(at_least(turn, -most), most) + 0 * turn)  # the last term keeps a NaN in sight
+
+
+@inlined
 def bank(batch: Any, totals: Any) -> None:
     """Move the float32 sums into the float64 totals."""
-    for row in range(ROWS - SUMS):
+    for row in range(SPARE - SUMS):
         for lane in range(LANES):
             totals[row, lane] += batch[SUMS + row, lane]
         store(batch, SUMS + row, 0)
@@ -131,6 +149,8 @@ def advance(body: Body, spline: Spline, rule: Rule, arrays: Any, clock: Any, ste
                 sense(body, rule.strides, batch, seeds[b], count, scratch)
                 if rule.address:
                     call_with(rule.address, batch)
+                    _limit(batch, TURN, abs(body.turn_rate))
+                    _limit(batch, TURN + 1, abs(body.turn_rate))
                 else:
                     for lane in range(LANES):
                         scratch[0, lane] = rule.actions[np.uint32(batch[STATE, lane])]

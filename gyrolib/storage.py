@@ -78,9 +78,11 @@ def check_format(path: PathLike, found: Any, known: int = FORMAT) -> None:
         raise InputError(f"{path} has format version {found}, and this gyrolib reads {known}. Upgrade it.")
 
 
-def save_arrays(path: PathLike, arrays: dict[str, Any], *, compress: bool = False) -> None:
-    """Write named arrays to a new `.npz` file."""
-    with atomically(path) as scratch:
+def save_arrays(
+    path: PathLike, arrays: dict[str, Any], *, compress: bool = False, overwrite: bool = False
+) -> None:
+    """Write named arrays to an `.npz` file."""
+    with atomically(path, overwrite) as scratch:
         (np.savez_compressed if compress else np.savez)(scratch, format_version=FORMAT, **arrays)
 
 
@@ -104,7 +106,9 @@ def save_dataset(dataset: "xr.Dataset", path: PathLike, *, overwrite: bool = Fal
         if path.suffix.lower() == ".csv":
             scratch.write_text(as_csv(dataset), encoding="utf-8", newline="")
         else:
-            stamped = dataset.assign_attrs({"gyrolib_version": VERSION} | dataset.attrs, format_version=FORMAT)
+            stamped = dataset.assign_attrs(
+                {"gyrolib_version": VERSION} | dataset.attrs, format_version=FORMAT
+            )
             packed = {name: {"zlib": True} for name, data in dataset.data_vars.items() if data.size > 1000}
             stamped.to_netcdf(scratch, engine="h5netcdf", encoding=packed)
 
@@ -122,9 +126,17 @@ def load_dataset(path: PathLike) -> "xr.Dataset":
 
 
 def as_csv(dataset: "xr.Dataset") -> str:
-    """One row for each point, with its seed and format version. A cell is empty where nothing was run."""
-    table = (dataset if dataset.dims else dataset.expand_dims("row")).to_dataframe().dropna(how="all")
-    table = table.reset_index(drop=not dataset.dims)
+    """One row for each point, with its seed and format version.
+
+    Variables on different axes get rows of their own, and leave each other's cells empty.
+    """
+    import pandas as pd
+
+    by_axes: dict[tuple, list[Any]] = {}
+    for name, variable in dataset.data_vars.items():
+        by_axes.setdefault(variable.dims, []).append(name)
+    parts = [dataset[names] if axes else dataset[names].expand_dims("row") for axes, names in by_axes.items()]
+    table = pd.concat([part.to_dataframe().reset_index().astype(object) for part in parts])
     if "seed" in dataset.attrs:
         table["seed"] = dataset.attrs["seed"]
     return table.assign(format_version=FORMAT).map(_as_text).to_csv(index=False, lineterminator="\n")

@@ -1,13 +1,13 @@
 """The two ways in which gyrolib hands a function to numba."""
 
 import contextlib
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.extending import register_jitable
+
+from gyrolib.version import digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,14 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so reference counting (_nrt) would only slow their inner loops.
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "_nrt": False}
 
-
-def _digest_of_sources() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    compiled = (source for source in sources if b"@inlined" in source or b"@intrinsic" in source)
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:10]
-
-
-_DIGEST = _digest_of_sources()
+_DIGEST = digest(b"@inlined", b"@intrinsic")
 
 
 def inlined(function: Function) -> Function:

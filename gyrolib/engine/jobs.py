@@ -41,7 +41,9 @@ def settings_in(folder: storage.PathLike) -> dict[str, Any]:
     try:
         return dict(json.loads(path.read_bytes())) if path.is_file() else {}
     except (ValueError, TypeError):
-        raise checks.InputError(f"{path} is damaged or not gyrolib's. Use another place for the results.") from None
+        raise checks.InputError(
+            f"{path} is damaged or not gyrolib's. Use another place for the results."
+        ) from None
 
 
 class Runner:
@@ -51,42 +53,56 @@ class Runner:
         label: Names the progress bar.
         client: A Dask client. Without one, jobs run on this machine's cores.
         folder: Where outcomes of named jobs are kept, and looked for before a job is run.
-        total: The sum of the `weight` of all the calls to `map` that will follow.
+        total: The length of the bar. Each part of a study sets `weight` to its own length, in the same unit.
     """
 
-    def __init__(self, label: str = "", *, client: Any = None, folder: Path | None = None, total: float = 1) -> None:
+    def __init__(
+        self, label: str = "", *, client: Any = None, folder: Path | None = None, total: float = 1
+    ) -> None:
         if client is not None and not hasattr(client, "scatter"):
-            raise checks.InputError(f"client = {client!r} is not a Dask client. Pass distributed.Client(address).")
+            raise checks.InputError(
+                f"client = {client!r} is not a Dask client. Pass distributed.Client(address)."
+            )
         self.client, self.folder, self.bar = client, folder, workers.progress(label, total)
-        self._shared: dict[int, Any] = {}
+        self.weight = total
+        self._sent: dict[int, Any] = {}
 
     def __enter__(self) -> "Runner":
         return self
 
     def __exit__(self, *_: object) -> None:
         self.bar.close()
-        self._shared.clear()
+        self._sent.clear()
 
     @property
     def width(self) -> int:
         """How many jobs can run at once."""
         return workers.thread_count() if self.client is None else max(1, sum(self.client.nthreads().values()))
 
-    def share(self, flow: Any) -> Any:
+    def send(self, flow: Any) -> Any:
         """Stand in for a flow in jobs' arguments, so that each worker is sent it only once."""
-        if self.client is None:
+        if self.client is None or not flow.holds_data:
             return flow
-        if id(flow) not in self._shared:
+        if id(flow) not in self._sent:
             self.client.wait_for_workers(1)
-            self._shared[id(flow)] = flow, self.client.scatter([flow], broadcast=True, hash=False)[0]
-        return self._shared[id(flow)][1]
+            self._sent[id(flow)] = flow, self.client.scatter([flow], broadcast=True, hash=False)[0]
+        return self._sent[id(flow)][1]
 
-    def map(self, function: Callable[..., Any], jobs: Sequence[tuple], name: str = "", weight: float = 1) -> list[Arrays]:
-        """The outcome of `function(*job)` for each job. With a name and a folder, each is computed only once."""
+    def skip(self, share: float) -> None:
+        """Take work that was done earlier off the bar, so that the time left is judged from real work alone."""
+        self.bar.total -= self.weight * share
+
+    def map(
+        self, function: Callable[..., Any], jobs: Sequence[tuple], name: str = "", share: float = 1
+    ) -> list[Arrays]:
+        """The outcome of `function(*job)` for each job. With a name and a folder, each is computed only once.
+
+        `share` is how much of the present part of the study these jobs are.
+        """
         paths = [self.folder / f"{name}-{i}.npz" if self.folder and name else None for i in range(len(jobs))]
         outcomes = {i: storage.load_arrays(path) for i, path in enumerate(paths) if path and path.exists()}
-        share = weight / max(1, len(jobs))
-        self.bar.total -= share * len(outcomes)  # so that the time left is judged from real work alone
+        each = self.weight * share / max(1, len(jobs))
+        self.skip(share * len(outcomes) / max(1, len(jobs)))
 
         def keep(index: int, outcome: Arrays) -> None:
             if path := paths[index]:
@@ -98,11 +114,11 @@ class Runner:
 
             def watcher(part: float) -> None:
                 reported[0] += part
-                self.bar.update(part * share)
+                self.bar.update(part * each)
 
             with workers.watched(watcher):
                 keep(index, _as_arrays(function, *jobs[index]))
-            self.bar.update(max(0, 1 - reported[0]) * share)
+            self.bar.update(max(0, 1 - reported[0]) * each)
 
         waiting = [index for index in range(len(jobs)) if index not in outcomes]
         if self.client is None:
@@ -110,13 +126,18 @@ class Runner:
         else:
             for index, outcome in self._on_cluster(function, {index: jobs[index] for index in waiting}):
                 keep(index, outcome)
-                self.bar.update(share)
+                self.bar.update(each)
         return [outcomes[index] for index in range(len(jobs))]
 
-    def _on_cluster(self, function: Callable[..., Any], jobs: dict[int, tuple]) -> Iterator[tuple[int, Arrays]]:
+    def _on_cluster(
+        self, function: Callable[..., Any], jobs: dict[int, tuple]
+    ) -> Iterator[tuple[int, Arrays]]:
         from distributed import as_completed
 
-        futures = {self.client.submit(workers.as_job, _as_arrays, function, *job, pure=False): i for i, job in jobs.items()}
+        futures = {
+            self.client.submit(workers.as_job, _as_arrays, function, *job, pure=False): i
+            for i, job in jobs.items()
+        }
         try:
             for future in as_completed(futures):
                 yield futures[future], future.result()

@@ -65,7 +65,9 @@ def _elementwise(functions: list[Any], emit: Callable[..., Any], arity: int = 2)
         return cgutils.pack_array(builder, [emit(builder, *(x[r % len(x)] for x in operands)) for r in rows])
 
     typer = (lambda a: result_type(a)) if arity == 1 else (lambda a, b: result_type(a, b))
-    mixtures = [(_Lanes,)] if arity == 1 else [(_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)]
+    mixtures = (
+        [(_Lanes,)] if arity == 1 else [(_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)]
+    )
     for function in functions:
         type_callable(function)(lambda context: typer)
         for kinds in mixtures:
@@ -173,6 +175,38 @@ def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
     return types.void(array, row, value), emit
 
 
+@intrinsic
+def prefetch(typing_context: Any, array: Any, place: Any) -> Any:
+    """Start bringing the cache line at a flat index into the nearest cache, without waiting for it."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        pointer, flag = _address(context, builder, signature, values, 1), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, flag, flag, flag])
+        declared = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(declared, [pointer, flag(0), flag(3), flag(1)])  # a read, of data, to be kept close
+
+    return types.void(array, place), emit
+
+
+@intrinsic
+def nonzero_bits(typing_context: Any, value: Any) -> Any:
+    """An integer whose bit m is set if lane m is not zero. Looping over bits spares a branch for each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        nonzero = builder.fcmp_unordered("!=", builder.extract_value(values[0], 0), _FLOATS(None))
+        return builder.zext(builder.bitcast(nonzero, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(value), emit
+
+
+@intrinsic
+def lowest_bit(typing_context: Any, bits: Any) -> Any:
+    """The place of the lowest bit that is set."""
+    return types.uint64(bits), lambda context, builder, signature, values: builder.cttz(
+        values[0], ir.IntType(1)(0)
+    )
+
+
 def shuffler(pattern: Any) -> Any:
     """A function of two sets of lanes, a and b, that picks `pattern` out of their concatenation."""
 
@@ -193,6 +227,8 @@ def call_with(typing_context: Any, address: Any, array: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         data = context.make_array(array)(context, builder, values[1]).data
-        builder.call(builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), [data.type]).as_pointer()), [data])
+        builder.call(
+            builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), [data.type]).as_pointer()), [data]
+        )
 
     return types.void(address, array), emit

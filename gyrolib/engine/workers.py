@@ -33,12 +33,17 @@ def child_seed(seed: int, *labels: int | str) -> int:
     return int(stream(seed, *labels).integers(2**62))
 
 
+def in_job() -> bool:
+    """Whether this thread is running one job among many."""
+    return getattr(_this_thread, "stop", None) is not None
+
+
 def thread_count() -> int:
     """All the cores that this process may use, unless NUMBA_NUM_THREADS or numba.set_num_threads says fewer."""
     import numba
     from numba.np.ufunc import parallel
 
-    if getattr(_this_thread, "stop", None) is not None:
+    if in_job():
         return 1  # the cores are already shared out among jobs
     # Asking numba would start its thread pool, which gyrolib does not use and which is unsafe to fork.
     return numba.get_num_threads() if parallel._is_initialized else numba.config.NUMBA_NUM_THREADS
@@ -81,7 +86,7 @@ def as_job(function: Callable[..., Outcome], *arguments: Any, stop: Any = None) 
 def in_parallel(function: Callable[[Job], Outcome], jobs: Iterable[Job]) -> Iterator[Outcome]:
     """Like `map`, on all cores. Outcomes come in order, and only a few wait in memory."""
     threads = thread_count()
-    if getattr(_this_thread, "stop", None) is not None:
+    if in_job():
         yield from map(function, jobs)
         return
     stop = threading.Event()
@@ -109,6 +114,8 @@ def progress(label: str, total: float) -> Any:
     """A bar that appears after a second, on a terminal or in a live notebook, and not within a job."""
     in_notebook = "ipykernel" in sys.modules and not os.environ.get("GYROLIB_QUIET")
     on_terminal = sys.stderr is not None and sys.stderr.isatty() and not os.environ.get("GYROLIB_QUIET")
-    shown = (in_notebook or on_terminal) and getattr(_this_thread, "stop", None) is None
+    shown = (in_notebook or on_terminal) and not in_job()
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
-    return tqdm(desc=label, total=total, bar_format=layout, delay=1, leave=False, smoothing=0, disable=not shown)
+    return tqdm(
+        desc=label, total=total, bar_format=layout, delay=1, leave=False, smoothing=0, disable=not shown
+    )

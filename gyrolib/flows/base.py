@@ -37,6 +37,11 @@ class Flow(ABC):
         return math.inf
 
     @property
+    def holds_data(self) -> bool:
+        """Whether it carries whole fields, and not just parameters."""
+        return self.realisations < math.inf
+
+    @property
     def update_interval(self) -> float:
         """Time between updates of the field (s); infinite if it is frozen."""
         return math.inf
@@ -93,7 +98,9 @@ class StillWater(Flow):
 
     def replace(self, **changes: Any) -> "StillWater":
         if changes:
-            raise checks.InputError(f"Still water has no {', '.join(changes)}. Leave it out, or use another flow.")
+            raise checks.InputError(
+                f"Still water has no {', '.join(changes)}. Leave it out, or use another flow."
+            )
         return self
 
 

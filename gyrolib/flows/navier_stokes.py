@@ -148,11 +148,13 @@ class NavierStokes:
 
     def _tendency(self, spectrum: np.ndarray, out: np.ndarray) -> None:
         """Set `out` to i times the change of the spectrum due to advection, pressure and the force."""
-        scale, real_out = self.dtype.type(1 / self._flux.points), out.view(self.dtype)
+        scale, real_out = self.dtype.type(1 / self._flux.gain), out.view(self.dtype)
         for j, flux in self._flux.slabs(spectrum):
             _store_advection(flux.view(self.dtype), j, *self._k, scale, real_out)
         if self.power:
-            out[self._forced] += 1j * self.power * spectrum[self._forced] / (2 * self._forced_energy(spectrum))
+            out[self._forced] += (
+                1j * self.power * spectrum[self._forced] / (2 * self._forced_energy(spectrum))
+            )
 
     def _combine(self, dt: float, now: float, before: float) -> float:
         if self._decay[0] != dt:

@@ -12,8 +12,9 @@ from gyrolib.engine import lanes
 from gyrolib.engine.compilation import inlined, kernel
 from gyrolib.engine.lanes import LANES, components, floor, load, load_from, load_vector, store, vector
 
-# Rows of the sampler's scratch array.
-_CELL, _OFFSET_Z, _WEIGHTS_X, _WEIGHTS_Y, _SAMPLES, SCRATCH_ROWS = 0, 3, 4, 12, 20, 36
+# Rows of the scratch array. Between samples, callers may use the first four.
+_WEIGHTS_X, _WEIGHTS_Y, _SAMPLES, _CELL, _OFFSET_Z, SCRATCH_ROWS = 0, 8, 16, 32, 35, 36
+_FITS_IN_CACHE = 1_000_000  # bytes
 
 # Row n holds the tⁿ coefficient of each of the four nodes' weights, once for every component.
 _BY_NODE = np.repeat([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]], 4, axis=1).astype("f4") / 6
@@ -110,11 +111,33 @@ def _pair_sums(a: Any, b: Any) -> Any:
 
 
 @inlined
-def _sample_one(nodes: Any, scratch: Any, m: int) -> Any:
-    """u, ∂u/∂x, ∂u/∂y and ∂u/∂z at point m, side by side in one row."""
+def _corner(nodes: Any, scratch: Any, m: int) -> tuple[int, int, int]:
+    """Where the 64 nodes around point m begin, and the strides along x and y."""
     dy = 4 * nodes.shape[2]
     dx = dy * nodes.shape[1]
-    start = int(scratch[_CELL, m]) * dx + int(scratch[_CELL + 1, m]) * dy + int(scratch[_CELL + 2, m]) * 4
+    return (
+        int(scratch[_CELL, m]) * dx + int(scratch[_CELL + 1, m]) * dy + int(scratch[_CELL + 2, m]) * 4,
+        dx,
+        dy,
+    )
+
+
+@inlined
+def _fetch(nodes: Any, scratch: Any, points: int) -> None:
+    """Ask at once for the nodes of the points whose bits are set, so that their cache misses overlap."""
+    while points:
+        start, dx, dy = _corner(nodes, scratch, lanes.lowest_bit(points))
+        points &= points - 1
+        for i in range(4):
+            for j in range(4):
+                lanes.prefetch(nodes, start + i * dx + j * dy)
+                lanes.prefetch(nodes, start + i * dx + j * dy + LANES - 1)
+
+
+@inlined
+def _sample_one(nodes: Any, scratch: Any, m: int) -> Any:
+    """u, ∂u/∂x, ∂u/∂y and ∂u/∂z at point m, side by side in one row."""
+    start, dx, dy = _corner(nodes, scratch, m)
     a, slope_a = _along_y(nodes, start, dy, scratch, m)
     b, slope_b = _along_y(nodes, start + dx, dy, scratch, m)
     c, slope_c = _along_y(nodes, start + 2 * dx, dy, scratch, m)
@@ -149,10 +172,13 @@ def sample(spline: Spline, position: Any, count: int, scratch: Any) -> Any:
     # Clamping keeps even a NaN position from reading outside the nodes.
     cell = lanes.at_most(lanes.at_least(floor(position), 0), vector(nx - 1, ny - 1, nz - 1))
     tx, ty, tz = components(position - cell)
+    mx, my, mz = components(cell - load_vector(scratch, _CELL))  # since the last sample
     store(scratch, _CELL, cell)
     store(scratch, _OFFSET_Z, tz)
     _store_weights(scratch, _WEIGHTS_X, tx)
     _store_weights(scratch, _WEIGHTS_Y, ty)
+    if spline.nodes.nbytes > _FITS_IN_CACHE:
+        _fetch(spline.nodes, scratch, lanes.nonzero_bits(mx * mx + my * my + mz * mz) & (1 << count) - 1)
     for m in range(count):
         store(scratch, _SAMPLES + m, _sample_one(spline.nodes, scratch, m))
     a, b = _by_component(scratch, _SAMPLES), _by_component(scratch, _SAMPLES + 4)
@@ -196,6 +222,8 @@ def sample_points(spline: Spline, points: np.ndarray) -> tuple[np.ndarray, np.nd
     in_cells = np.mod(points, np.divide(spline.cells, spline.cells_per_mm)) * spline.cells_per_mm
     padded = np.pad(in_cells, ((0, -len(points) % LANES), (0, 0))).reshape(-1, LANES, 3)
     out = lanes.zeros(len(padded), 4, 3, LANES)
-    _sample_batches(spline, np.ascontiguousarray(padded.swapaxes(1, 2), "f4"), lanes.zeros(SCRATCH_ROWS, LANES), out)
+    _sample_batches(
+        spline, np.ascontiguousarray(padded.swapaxes(1, 2), "f4"), lanes.zeros(SCRATCH_ROWS, LANES), out
+    )
     by_point = out.transpose(0, 3, 2, 1).reshape(-1, 3, 4)[: len(points)].astype(float)
     return by_point[..., 0], by_point[..., 1:]

@@ -10,6 +10,7 @@ import dataclasses
 import functools
 import math
 from dataclasses import KW_ONLY, dataclass
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,9 @@ class StatisticalFlow(Flow):
 
     def __post_init__(self) -> None:
         for name in self.parameters:
-            object.__setattr__(self, name, checks.positive(name, getattr(self, name), infinite=name == "kubo"))
+            object.__setattr__(
+                self, name, checks.positive(name, getattr(self, name), infinite=name == "kubo")
+            )
         if self.box < 3 or self.resolution < 1.75 or self.box * self.resolution > 256:
             raise checks.InputError(
                 f"box = {self.box:g} with resolution = {self.resolution:g} cannot hold this flow. Give a box of "
@@ -105,6 +108,13 @@ class StatisticalFlow(Flow):
 
 
 @functools.cache
+def _normal_quantiles() -> np.ndarray:
+    """4096 equally likely values of a standard normal variable. Looking one up beats drawing one fivefold."""
+    quantiles = np.array([NormalDist().inv_cdf((i + 0.5) / 4096) for i in range(4096)])
+    return (quantiles / quantiles.std()).astype(np.float32)
+
+
+@functools.cache
 def _waves(box: float, grid: int) -> tuple[np.ndarray, ...]:
     """The waves along one axis, with ℓ = 1: the constant, then a cosine and a sine for each wavenumber.
 
@@ -120,22 +130,26 @@ def _waves(box: float, grid: int) -> tuple[np.ndarray, ...]:
     nodes *= np.sqrt(variance) / splines.smoothing(k * box / grid)
     partner, factor = np.maximum(np.where(is_cosine, wave + 1, wave - 1), 0), np.where(is_cosine, k, -k)
     by_component = np.kron(nodes.T, np.eye(3, 4))
-    return nodes[: grid + 3].astype("f4"), by_component.astype("f4"), partner.astype("u8"), factor.astype("f4")
+    return (
+        nodes[: grid + 3].astype("f4"),
+        by_component.astype("f4"),
+        partner.astype("u8"),
+        factor.astype("f4"),
+    )
 
 
 @inlined
 def _multiply(matrix: Any, source: Any, target: Any) -> None:
     """target = matrix @ source, four rows at a time. BLAS would start threads of its own."""
     width, last = source.size // (LANES * matrix.shape[1]), len(matrix) - 1
-    for column in range(width):
-        for i in range(0, last + 1, 4):
-            j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-            row = load(source, column)
-            a, b, c, d = matrix[i, 0] * row, matrix[j, 0] * row, matrix[k, 0] * row, matrix[m, 0] * row
-            for n in range(1, matrix.shape[1]):
+    for i in range(0, last + 1, 4):
+        j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+        first, second, third, fourth = matrix[i], matrix[j], matrix[k], matrix[m]
+        for column in range(width):
+            a = b = c = d = 0 * load(source, column)
+            for n in range(matrix.shape[1]):
                 row = load(source, n * width + column)
-                a, b = a + matrix[i, n] * row, b + matrix[j, n] * row
-                c, d = c + matrix[k, n] * row, d + matrix[m, n] * row
+                a, b, c, d = a + first[n] * row, b + second[n] * row, c + third[n] * row, d + fourth[n] * row
             store(target, i * width + column, a)
             store(target, j * width + column, b)
             store(target, k * width + column, c)
@@ -143,23 +157,23 @@ def _multiply(matrix: Any, source: Any, target: Any) -> None:
 
 
 @kernel
-def _renew(potential: Any, noise: Any, memory: float, waves: Any, work: Any, nodes: Any) -> None:
+def _renew(potential: Any, bits: Any, normal: Any, memory: float, waves: Any, work: Any, nodes: Any) -> None:
     """An exact Ornstein–Uhlenbeck step for the potential, then its curl, then the sum over waves."""
     along, along_z, partner, factor = waves
     curl, summed_z, summed_yz = work
     kept, fresh = np.float32(memory), np.float32(math.sqrt(1 - memory**2))
     for i in range(potential.size):
-        potential.flat[i] = kept * potential.flat[i] + fresh * noise[i]
-    count = len(partner)
-    for a in range(count):
-        for b in range(count):
-            for c in range(count):
-                by_x, by_y, by_z = potential[partner[a], b, c], potential[a, partner[b], c], potential[a, b, partner[c]]
-                curl[a * count + b, 3 * c] = factor[b] * by_y[2] - factor[c] * by_z[1]
-                curl[a * count + b, 3 * c + 1] = factor[c] * by_z[0] - factor[a] * by_x[2]
-                curl[a * count + b, 3 * c + 2] = factor[a] * by_x[1] - factor[b] * by_y[0]
+        potential.flat[i] = kept * potential.flat[i] + fresh * normal[bits[i] >> np.uint16(4)]
+    for a in range(len(partner)):
+        for b in range(len(partner)):
+            here, by_x, by_y = potential[a, b], potential[partner[a], b], potential[a, partner[b]]
+            row, kx, ky = curl[a * len(partner) + b], factor[a], factor[b]
+            for c in range(len(partner)):
+                row[3 * c] = ky * by_y[c, 2] - factor[c] * here[partner[c], 1]
+                row[3 * c + 1] = factor[c] * here[partner[c], 0] - kx * by_x[c, 2]
+                row[3 * c + 2] = kx * by_x[c, 1] - ky * by_y[c, 0]
     _multiply(curl, along_z, summed_z)
-    for a in range(count):
+    for a in range(len(partner)):
         _multiply(along, summed_z[a], summed_yz[a])
     _multiply(along, summed_yz, nodes)
 
@@ -181,5 +195,5 @@ class GaussianWater(Water):
         self._renew(memory=math.exp(-duration / self._lifetime))
 
     def _renew(self, memory: float) -> None:
-        noise = self._rng.standard_normal(self._potential.size, np.float32)
-        _renew(self._potential, noise, memory, self._waves, self._work, self.spline.nodes)
+        bits = self._rng.bit_generator.random_raw(self._potential.size // 4 + 1).view(np.uint16)
+        _renew(self._potential, bits, _normal_quantiles(), memory, self._waves, self._work, self.spline.nodes)

@@ -79,7 +79,7 @@ class TurbulentFlow(Flow):
             object.__setattr__(self, "snapshots", dns.load_snapshots(folder))
 
     @property
-    def _units(self) -> tuple[float, float]:
+    def units(self) -> tuple[float, float]:
         """The factors on the solver's speeds and times."""
         u_rms = math.sqrt(2 * np.mean([snapshot.energy for snapshot in self.snapshots]))
         tau_k = math.sqrt(dns.VISCOSITY / np.mean([snapshot.dissipation for snapshot in self.snapshots]))
@@ -91,7 +91,7 @@ class TurbulentFlow(Flow):
 
     @property
     def update_interval(self) -> float:
-        return math.inf if self.frozen else STEPS_PER_UPDATE * dns.TIME_STEP * self._units[1]
+        return math.inf if self.frozen else STEPS_PER_UPDATE * dns.TIME_STEP * self.units[1]
 
     @property
     def swimmers_per_job(self) -> int:
@@ -99,10 +99,10 @@ class TurbulentFlow(Flow):
 
     @property
     def cell_size(self) -> float:
-        return self.snapshots[0].box_size / self.snapshots[0].grid * math.prod(self._units)
+        return self.snapshots[0].box_size / self.snapshots[0].grid * math.prod(self.units)
 
     def realise(self, index: int, rng: np.random.Generator) -> Water:
-        snapshot, (speed, time) = self.snapshots[index], self._units
+        snapshot, (speed, time) = self.snapshots[index], self.units
         if not self.frozen:
             return EvolvingTurbulence(snapshot.solver(), speed, time)
         with _unpacking:
@@ -118,5 +118,5 @@ class TurbulentFlow(Flow):
 
     def snapshot(self, seed: int | None = None) -> GriddedFlow:
         """One snapshot, frozen. Seeds count through the snapshots, and then start again."""
-        snapshot, (speed, time) = self.snapshots[checks.seed_or_new(seed) % len(self.snapshots)], self._units
+        snapshot, (speed, time) = self.snapshots[checks.seed_or_new(seed) % len(self.snapshots)], self.units
         return GriddedFlow(speed * snapshot.velocity(), snapshot.box_size * speed * time)

@@ -1,0 +1,298 @@
+"""`make bench`: gyrolib beside each peer, taking turns on the same cores. Only the ratios mean anything."""
+
+import argparse
+import contextlib
+import functools
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numba
+import numpy as np
+
+import gyrolib as gl
+from gyrolib.flows import snapshots
+from gyrolib.paper.stored import hardware
+
+HERE = Path(__file__).parent
+ROUNDS = 7
+DT = 0.0088  # s, the step of the paper's DNS
+SWIMMER, PLANAR = gl.Swimmer(), gl.policies.planar
+FROZEN, EVOLVING, DNS = gl.StatisticalFlow(kubo=math.inf), gl.StatisticalFlow(), gl.TurbulentFlow()
+CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+
+
+def on_cores(count, work):
+    """Confine the work, and any program that it starts, to `count` cores."""
+
+    def confined():
+        numba.set_num_threads(count)
+        if CORES:
+            os.sched_setaffinity(0, CORES[:count])
+        return work()
+
+    return confined
+
+
+def timed(work, *arguments, **options):
+    start = time.perf_counter()
+    outcome = work(*arguments, **options)
+    return time.perf_counter() - start, outcome
+
+
+def swimmer_step(flow, swimmers=3072, cores=1, **options):
+    """Seconds for one swimmer's step, through `simulate` with all its overheads."""
+
+    def work():
+        seconds, result = timed(gl.simulate, SWIMMER, flow, PLANAR, seed=1, swimmers=swimmers, **options)
+        return seconds / (swimmers * (result.duration + result.equilibration) / result.dt)
+
+    return on_cores(cores, work)
+
+
+def learning_step(flow, runs, cores=1, **options):
+    def work():
+        seconds, training = timed(gl.train, SWIMMER, flow, seed=1, runs=runs, episodes=80, **options)
+        plan = training.schedule
+        return seconds / (runs * plan.episodes * (plan.equilibration + plan.duration) / plan.dt)
+
+    return on_cores(cores, work)
+
+
+def dns_step():
+    solver = snapshots.shipped_snapshots()[0].solver()
+    return on_cores(1, lambda: timed(snapshots.run, solver, 5 * snapshots.TIME_STEP)[0] / 5)
+
+
+def floor_flow():
+    """The field of sampling.c, with cells of 1 mm, at a speed that moves a swimmer as far in DT."""
+    x, y, z = np.meshgrid(*[np.arange(96) * 4 * np.pi / 96] * 3, indexing="ij")
+    parts = 1.7 * np.sin(z) + np.cos(y), 1.4 * np.sin(x) + 1.7 * np.cos(z), np.sin(y) + 1.4 * np.cos(x)
+    return gl.GriddedFlow(np.stack(parts, axis=-1) * 0.02 / DT, 96)
+
+
+def peer(stack, python, name, field):
+    """Times a peer in a process of its own, which starts when it is first asked."""
+    log = field.with_name(f"{name}.log")
+
+    @functools.cache
+    def process():
+        environment = os.environ | {"OMP_NUM_THREADS": "1", "FLUIDSIM_PATH": str(field.parent)}
+        pipes = {
+            "stdin": subprocess.PIPE,
+            "stdout": subprocess.PIPE,
+            "stderr": stack.enter_context(log.open("w")),
+        }
+        command = [python, HERE / "peers.py", name, field]
+        return stack.enter_context(subprocess.Popen(command, text=True, env=environment, **pipes))
+
+    def ask():
+        print(file=process().stdin, flush=True)
+        return float(process().stdout.readline() or sys.exit(f"{name} failed:\n{log.read_text()}"))
+
+    return on_cores(1, ask)
+
+
+def comparisons(stack, python, scratch):
+    """(work, peer, our timing, its timing, limit on our time over its time, aim)."""
+    abc = floor_flow()
+    np.save(scratch / "field.npy", abc.velocity * np.float32(DT))
+    compiler = [
+        "cc",
+        "-O3",
+        "-march=native",
+        "-ffast-math",
+        HERE / "sampling.c",
+        "-lm",
+        "-o",
+        scratch / "floor",
+    ]
+    subprocess.run(compiler, check=True)
+    floor = on_cores(1, lambda: float(subprocess.check_output(scratch / "floor")) * 1e-9)
+    ours = swimmer_step(abc, 384, dt=DT)
+    three_d = {"signals": ("p_z", "q_z"), "actions": "3d"}
+    proportional = gl.ContinuousRule(lambda p_z, q_z: (-3 * q_z, 3 * p_z))
+
+    def continuous():
+        seconds, result = timed(gl.simulate, SWIMMER, FROZEN, proportional, seed=1, swimmers=3072)
+        return seconds / (3072 * (result.duration + result.equilibration) / result.dt)
+
+    yield "Swimmer step, frozen 96³", "C that only samples, same field", ours, floor, 1.5, 1.0
+    yield (
+        "Swimmer step, frozen DNS, paper's dt",
+        "the same C, in its own field",
+        swimmer_step(DNS, 384, dt=DT),
+        floor,
+        1.5,
+        1.0,
+    )
+    yield (
+        "Swimmer step, frozen 96³",
+        "Parcels, Euler, same field",
+        ours,
+        peer(stack, python, "parcels", scratch / "field.npy"),
+        1 / 20,
+        1 / 40,
+    )
+    for runs in (12, 16):
+        yield (
+            f"Learning step, model, {runs} runs",
+            "our evaluation step",
+            learning_step(FROZEN, runs, **three_d),
+            swimmer_step(FROZEN),
+            1.5,
+            1.1,
+        )
+        yield (
+            f"Learning step, DNS, {runs} runs",
+            "our evaluation step",
+            learning_step(DNS, runs, **three_d),
+            swimmer_step(DNS, 384, dt=DT),
+            1.5,
+            1.1,
+        )
+    yield (
+        "Step at Ku = 10",
+        "our frozen step",
+        swimmer_step(EVOLVING, 12288, duration=50),
+        swimmer_step(FROZEN),
+        2,
+        1.3,
+    )
+    yield (
+        "Step with a continuous rule",
+        "our step with a table",
+        on_cores(1, continuous),
+        swimmer_step(FROZEN),
+        2,
+        2,
+    )
+    yield (
+        "DNS step, 96³",
+        "fluidsim, one right-hand side at 144³",
+        dns_step(),
+        peer(stack, python, "fluidsim", scratch / "field.npy"),
+        1 / 3,
+        1 / 5,
+    )
+    if numba.config.NUMBA_NUM_THREADS > 1:
+        two = "one core"
+        yield (
+            "Frozen swimmers, two cores",
+            two,
+            swimmer_step(FROZEN, 8192, 2),
+            swimmer_step(FROZEN, 8192),
+            1 / 1.7,
+            1 / 1.95,
+        )
+        yield (
+            "Swimmers at Ku = 10, two cores",
+            two,
+            swimmer_step(EVOLVING, 12288, 2, duration=50),
+            swimmer_step(EVOLVING, 12288, duration=50),
+            1 / 1.7,
+            1 / 1.95,
+        )
+        yield (
+            "Training, 32 runs, two cores",
+            two,
+            learning_step(FROZEN, 32, 2),
+            learning_step(FROZEN, 32),
+            1 / 1.7,
+            1 / 1.95,
+        )
+
+
+def in_fresh_process(setup, statement, cache):
+    """Seconds for the statement, and the process's peak memory in MB."""
+    script = (
+        f"import resource, sys, time\n{setup}\nstart = time.perf_counter()\n{statement}\n"
+        "peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == 'darwin' else 1e3)\n"
+        "print(time.perf_counter() - start, peak)"
+    )
+    # Through a shell that forks: a direct child would inherit this process's peak.
+    command = ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-c", script]
+    output = subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": str(cache)})
+    return tuple(map(float, output.split()))
+
+
+def what_a_reader_feels(cache):
+    on_cores(numba.config.NUMBA_NUM_THREADS, lambda: None)()
+    setup = "import gyrolib as gl; s, f, p = gl.Swimmer(), gl.StatisticalFlow(kubo=float('inf')), gl.policies.planar"
+    example = "gl.simulate(s, gl.StatisticalFlow(), p, seed=1)"
+    waits = [
+        {"wait": "import gyrolib", "seconds": in_fresh_process("", "import gyrolib", cache)[0], "budget": 1},
+        {
+            "wait": "First call ever, with compilation",
+            "seconds": in_fresh_process(setup, example, cache)[0],
+            "budget": 20,
+        },
+        {
+            "wait": "The README's example, in a new process",
+            "seconds": in_fresh_process(setup, example, cache)[0],
+            "budget": 3,
+        },
+    ]
+    calls = {
+        "swimmers": "gl.simulate(s, f, p, seed=1, swimmers=4096 * {})",
+        "duration": "gl.simulate(s, f, p, seed=1, swimmers=4096, equilibration=0, duration=250 * {})",
+        "episodes": "gl.train(s, f, seed=1, runs=32, episodes=50 * {})",
+    }
+    growth = []
+    for name, call in calls.items():
+        warm = f"{setup}; gl.train(s, f, episodes=1); gl.simulate(s, f, p, swimmers=2)"
+        in_fresh_process(warm, "", cache)
+        small, large = (
+            np.median([in_fresh_process(warm, call.format(n), cache) for _ in range(3)], axis=0)
+            for n in (1, 10)
+        )
+        growth.append({"ten times the": name, "time": large[0] / small[0], "memory": large[1] / small[1]})
+    return {"waits": waits, "growth": growth}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("peers_python", help="the Python of the environment that holds the peers")
+    parser.add_argument("--only", default="", help="run the comparisons whose name has this in it")
+    parser.add_argument("--save", type=Path, help="write the results here, as the book reads them")
+    arguments = parser.parse_args()
+    rows = []
+    with contextlib.ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        for work, other, ours, theirs, limit, aim in comparisons(stack, arguments.peers_python, scratch):
+            if arguments.only not in work:
+                continue
+            pairs = [(ours(), theirs()) for _ in range(ROUNDS + 1)][1:]  # the first round compiles
+            ratios = [a / b for a, b in pairs]
+            ratio, (our_time, their_time) = median(ratios), map(median, zip(*pairs, strict=True))
+            rows.append(
+                {"work": work, "peer": other, "ours": our_time, "theirs": their_time, "ratio": ratio}
+                | {"lowest": min(ratios), "highest": max(ratios), "limit": limit, "aim": aim}
+            )
+            verdict = "aim met" if ratio <= aim else "limit met" if ratio <= limit else "MISSED"
+            print(
+                f"{work:38}{our_time:9.2e} s  {other:38}{their_time:9.2e} s  "
+                f"ratio {ratio:.3f} ({min(ratios):.3f}–{max(ratios):.3f})  {verdict}",
+                flush=True,
+            )
+        felt = {} if arguments.only else what_a_reader_feels(scratch / "cache")
+    for row in felt.get("waits", []) + felt.get("growth", []):
+        print(
+            ", ".join(
+                f"{key} {value:.2f}" if isinstance(value, float) else f"{key} {value}"
+                for key, value in row.items()
+            )
+        )
+    if arguments.save:
+        record = {"format_version": 1, "hardware": hardware(), "rounds": ROUNDS, "comparisons": rows} | felt
+        arguments.save.write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
