@@ -1,9 +1,14 @@
 """Microswimmers that steer up through turbulence. Units are millimetres and seconds, and z points up."""
 
+import importlib
+from typing import Any
+
 from gyrolib import policies, theory
 from gyrolib.checks import GyrolibWarning, InputError
 from gyrolib.continuous import ContinuousRule
 from gyrolib.flows.base import Flow, StillWater, kolmogorov_time
+from gyrolib.flows.classic import abc_flow, kolmogorov_flow, taylor_green_flow
+from gyrolib.flows.files import open_flow
 from gyrolib.flows.gridded import FlowEnsemble, GriddedFlow
 from gyrolib.flows.navier_stokes import NavierStokes, UnstableStepError
 from gyrolib.flows.statistical import StatisticalFlow
@@ -16,4 +21,20 @@ from gyrolib.storage import load_dataset, save_dataset
 from gyrolib.sweeps import sweep
 from gyrolib.swimmer import Swimmer
 from gyrolib.tracking import trajectories
-from gyrolib.version import VERSION as __version__
+from gyrolib.version import VERSION
+
+__version__ = VERSION
+__all__ = [
+    "ContinuousRule", "Estimate", "Flow", "FlowEnsemble", "GriddedFlow", "GyrolibWarning", "InputError",
+    "NavierStokes", "Policy", "Result", "Schedule", "StatisticalFlow", "StillWater", "Swimmer", "Training",
+    "TurbulentFlow", "UnstableStepError", "abc_flow", "kolmogorov_flow", "kolmogorov_time", "load_dataset",
+    "open_flow", "policies", "save_dataset", "simulate", "sweep", "taylor_green_flow", "theory", "train",
+    "trajectories",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    """Import the parts that need xarray and matplotlib only when they are first used."""
+    if name in ("paper", "beyond", "plotting"):
+        return importlib.import_module(f"gyrolib.{name}")
+    raise AttributeError(f"module 'gyrolib' has no attribute {name!r}")

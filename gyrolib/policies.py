@@ -171,3 +171,5 @@ four_signal = Policy.from_rule(lambda p_z, q_z, s_np, s_nq: (-(q_z or s_nq), p_z
 # End of the paper's rules.
 
 PAPER = {policy.name: policy for policy in (naive, planar, two_signal, four_signal)}
+
+FOUND: dict[str, Policy] = {}

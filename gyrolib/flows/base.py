@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gyrolib import checks
+from gyrolib import checks, display
 from gyrolib.engine import workers
 from gyrolib.flows import spline as splines
 
@@ -30,6 +30,7 @@ class Flow(ABC):
     u_rms: float  #: Root mean square of the whole velocity vector (mm/s).
     tau_k: float  #: Kolmogorov time, ⟨2 S:S⟩ to the power −½ (s).
     parameters: tuple[str, ...] = ("u_rms", "tau_k")  #: The names that `replace` takes.
+    notes: tuple[str, ...] = ()  #: What was inferred, if the flow came from a file.
 
     @property
     def realisations(self) -> float:
@@ -79,6 +80,13 @@ class Flow(ABC):
         from gyrolib import plotting
 
         return plotting.flow(self, ax)
+
+    def _repr_html_(self) -> str:
+        rows = [("u_rms", f"{self.u_rms:.4g} mm/s"), ("τ_K", f"{self.tau_k:.4g} s")]
+        rows += [("independent realisations", f"{self.realisations:g}".replace("inf", "unlimited"))]
+        return display.table(
+            repr(self), ("property", "value"), rows + [("note", note) for note in self.notes]
+        )
 
 
 @dataclass(frozen=True)

@@ -69,8 +69,6 @@ class GriddedFlow(Flow):
         box_size: The period L (mm): one number, or one for each axis.
     """
 
-    notes: tuple[str, ...] = ()  #: What was inferred, if the field came from a file.
-
     def __init__(self, velocity: Any, box_size: Any) -> None:
         self.box_size = np.array(checks.box(box_size))
         self.velocity = checked_velocity(velocity)

@@ -84,6 +84,7 @@ class NavierStokes:
         velocity = checked_velocity(velocity, self.dtype)
         self.shape = velocity.shape[:3]
         self.time = 0.0
+        self.peak_speed = float(np.linalg.norm(velocity, axis=-1).max())  #: As of the last step (mm/s).
         k = spectral.wavevectors(self.shape, self.box_size)
         self.spectrum = spectral.solenoidal(spectral.to_spectrum(velocity), k)
         self._k_squared = k[0] ** 2 + k[1] ** 2 + k[2] ** 2
@@ -131,16 +132,17 @@ class NavierStokes:
         self.spectrum, self._next = self._next, self.spectrum
         self._now, self._before = self._before, self._now
         self.time, self.energy, self._last_dt = self.time + dt, energy, dt
+        self.peak_speed = self._flux.peak_speed
 
     def state(self) -> dict[str, np.ndarray]:
         """All that :meth:`restore` needs to continue bit for bit."""
-        clock = np.array([self.time, self.energy, self._last_dt])
+        clock = np.array([self.time, self.energy, self._last_dt, self.peak_speed])
         return {"spectrum": self.spectrum.copy(), "before": self._before.copy(), "clock": clock}
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
         """Continue from the :meth:`state` of a solver with the same settings."""
         self.spectrum[:], self._before[:] = state["spectrum"], state["before"]
-        self.time, self.energy, self._last_dt = map(float, state["clock"])
+        self.time, self.energy, self._last_dt, self.peak_speed = map(float, state["clock"])
 
     def _forced_energy(self, spectrum: np.ndarray) -> float:
         weights = np.where(self._forced[3] == 0, 0.5, 1.0)

@@ -18,6 +18,9 @@ VISCOSITY = 1.0  # mm²/s
 POWER = 1.0  # mm²/s³: with this viscosity, the Kolmogorov length and time are 1 mm and 1 s
 RESOLUTION = 1.78  # the highest wavenumber times the Kolmogorov length
 TIME_STEP = 0.02  # s
+COURANT = (
+    0.65  # radians that the shortest wave may advance in a step before Adams–Bashforth outgrows viscosity
+)
 SPIN_UP = 60.0  # s, about five turnovers of the largest eddies
 SPACING = 20.0  # s between snapshots
 SHIPPED = Path(__file__).parent / "data"
@@ -36,11 +39,14 @@ def random_start(rng: np.random.Generator, grid: int = GRID) -> NavierStokes:
 
 
 def run(solver: NavierStokes, duration: float) -> None:
-    """Advance by `duration` seconds, in equal steps of at most TIME_STEP."""
-    steps = math.ceil(duration / TIME_STEP - 1e-9)
-    for _ in range(steps):
+    """Advance by `duration` seconds, in steps of TIME_STEP, or shorter ones while the flow is fast."""
+    highest_wavenumber = math.pi * solver.shape[0] / solver.box_size[0]
+    while duration > 0:
         workers.stop_if_asked()
-        solver.step(duration / steps)
+        longest = min(TIME_STEP, COURANT / (highest_wavenumber * solver.peak_speed))
+        dt = duration / math.ceil(duration / longest - 1e-9)
+        solver.step(dt)
+        duration -= dt
 
 
 @functools.lru_cache(maxsize=1)

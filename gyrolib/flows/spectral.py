@@ -35,14 +35,19 @@ def to_spectrum(velocity: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(full[(slice(None), *np.ix_(*mode_numbers(velocity.shape[:3])))])
 
 
+def spread(spectrum: np.ndarray, full: np.ndarray) -> None:
+    """Copy the kept modes into the layout of a real FFT, which also has Nyquist modes."""
+    for x in _halves(spectrum.shape[-3]):
+        for y in _halves(spectrum.shape[-2]):
+            full[..., x, y, : spectrum.shape[-1]] = spectrum[..., x, y, :]
+
+
 def to_grid(spectrum: np.ndarray, shape: Shape) -> np.ndarray:
     """The velocity[i, j, k, component] of a spectrum."""
     from scipy import fft
 
     full = np.zeros((3, shape[0], shape[1], shape[2] // 2 + 1), spectrum.dtype)
-    for x in _halves(spectrum.shape[1]):
-        for y in _halves(spectrum.shape[2]):
-            full[:, x, y, : spectrum.shape[3]] = spectrum[:, x, y]
+    spread(spectrum, full)
     return np.moveaxis(fft.irfftn(full, shape, axes=(1, 2, 3), norm="forward", overwrite_x=True), 0, -1)
 
 
@@ -66,7 +71,9 @@ def _halves(count: int) -> tuple[slice, slice]:
 
 
 @kernel
-def _multiply(velocity: np.ndarray, stress: np.ndarray) -> None:
+def _multiply(velocity: np.ndarray, stress: np.ndarray) -> float:
+    """Fill in the five products, and return the largest u²."""
+    peak = np.int32(0)  # positive floats sort as their bits do, and a maximum of integers vectorises
     for i in range(velocity.shape[1]):
         u, v, w = velocity[0, i], velocity[1, i], velocity[2, i]
         stress[0, i] = u * u - w * w
@@ -74,6 +81,8 @@ def _multiply(velocity: np.ndarray, stress: np.ndarray) -> None:
         stress[2, i] = u * v
         stress[3, i] = u * w
         stress[4, i] = v * w
+        peak = max(peak, np.float32(u * u + v * v + w * w).view(np.int32))
+    return np.int32(peak).view(np.float32)
 
 
 @kernel
@@ -150,13 +159,14 @@ class MomentumFlux:
         velocity = self._real(self._z_back.output_array).reshape(3, -1)
         stress = self._real(self._z_forth.input_array).reshape(5, -1)
         flux_pairs, flux_lines = self._real(self._z_forth.output_array), self._real(self._y_forth.input_array)
+        self.peak_speed = 0.0
         for plane in self._mixed:
             for half in _halves(my):
                 self._y_back.input_array[:, half] = plane[:3, half]
             self._y_back.execute()
             _pair_up(u_lines, u_pairs)
             self._z_back.execute()
-            _multiply(velocity, stress)
+            self.peak_speed = max(self.peak_speed, _multiply(velocity, stress) ** 0.5)
             self._z_forth.execute()
             _take_apart(flux_pairs, flux_lines)
             self._y_forth.execute()

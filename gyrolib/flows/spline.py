@@ -49,9 +49,16 @@ def empty(shape: tuple[int, ...], box_size: tuple[float, ...]) -> Spline:
     return Spline(nodes, (nx, ny, nz), (nx / box_size[0], ny / box_size[1], nz / box_size[2]))
 
 
-def fill(spline: Spline, component: int, values: np.ndarray) -> None:
+@kernel
+def fill(nodes: np.ndarray, component: int, values: np.ndarray) -> None:
     """Set one component of the nodes, with their periodic copies."""
-    spline.nodes[:, :, : values.shape[2] + 3, component] = np.pad(values, (1, 2), mode="wrap")
+    nx, ny, nz = values.shape
+    for i in range(nx + 3):
+        for j in range(ny + 3):
+            line, target = values[(i - 1) % nx, (j - 1) % ny], nodes[i, j, :, component]
+            for k in range(nz):
+                target[k + 1] = line[k]
+            target[0], target[nz + 1], target[nz + 2] = line[nz - 1], line[0], line[1 % nz]
 
 
 def through(velocity: np.ndarray, box_size: tuple[float, ...]) -> Spline:
@@ -65,7 +72,7 @@ def through(velocity: np.ndarray, box_size: tuple[float, ...]) -> Spline:
         modes = fft.rfftn(velocity[..., component])
         for phase in phases:
             modes /= smoothing(2 * np.pi * phase).astype(np.float32)
-        fill(spline, component, fft.irfftn(modes, shape, overwrite_x=True))
+        fill(spline.nodes, component, fft.irfftn(modes, shape, overwrite_x=True))
     return spline
 
 

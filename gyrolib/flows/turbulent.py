@@ -24,14 +24,32 @@ _unpacked: "weakref.WeakKeyDictionary[dns.Snapshot, splines.Spline]" = weakref.W
 _unpacking = threading.Lock()
 
 
-def fit(spline: splines.Spline, spectrum: np.ndarray) -> splines.Spline:
-    """Make `spline` pass through the field of `spectrum`, in place."""
-    shape = tuple(map(int, spline.cells))
-    x, y, z = (splines.smoothing(k).astype(np.float32) for k in spectral.wavevectors(shape, shape))
-    nodes = spectral.to_grid(spectrum * (1 / (x * y * z)), shape)
-    for component in range(3):
-        splines.fill(spline, component, nodes[..., component])
-    return spline
+class _Fitter:
+    """Turns spectra into spline nodes, reusing its buffers."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        import pyfftw
+
+        x, y, z = (splines.smoothing(k) for k in spectral.wavevectors(shape, shape))
+        self._modes = pyfftw.zeros_aligned((*shape[:2], shape[2] // 2 + 1), np.complex64)
+        self._sharpening = np.zeros(self._modes.shape, np.float32)
+        spectral.spread(1 / (x * y * z), self._sharpening)
+        values = pyfftw.zeros_aligned(shape, np.float32)
+        # Untimed plans are poor in three dimensions, so go axis by axis.
+        stages = self._modes, pyfftw.zeros_aligned(self._modes.shape, np.complex64), self._modes, values
+        flags = "FFTW_BACKWARD", ("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT")
+        self._transforms = [pyfftw.FFTW(*stages[axis : axis + 2], (axis,), *flags) for axis in range(3)]
+
+    def fit(self, spline: splines.Spline, spectrum: np.ndarray) -> splines.Spline:
+        """Make `spline` pass through the field of `spectrum`, in place."""
+        for component in range(3):
+            self._modes[:] = 0  # the last transform overwrote its input
+            spectral.spread(spectrum[component], self._modes)
+            self._modes *= self._sharpening
+            for transform in self._transforms:
+                transform.execute()
+            splines.fill(spline.nodes, component, transform.output_array)
+        return spline
 
 
 class EvolvingTurbulence(Water):
@@ -40,12 +58,13 @@ class EvolvingTurbulence(Water):
     def __init__(self, solver: NavierStokes, speed: float = 1.0, time: float = 1.0) -> None:
         spline = splines.empty(solver.shape, tuple(side * speed * time for side in solver.box_size))
         interval = STEPS_PER_UPDATE * dns.TIME_STEP * time
-        super().__init__(fit(spline._replace(amplitude=speed), solver.spectrum), interval, any_way_up=True)
-        self.solver, self._time = solver, time
+        super().__init__(spline._replace(amplitude=speed), interval, any_way_up=True)
+        self.solver, self._time, self._fitter = solver, time, _Fitter(solver.shape)
+        self._fitter.fit(self.spline, solver.spectrum)
 
     def advance(self, duration: float) -> None:
         dns.run(self.solver, duration / self._time)
-        fit(self.spline, self.solver.spectrum)
+        self._fitter.fit(self.spline, self.solver.spectrum)
 
 
 @dataclass(frozen=True)
@@ -108,7 +127,7 @@ class TurbulentFlow(Flow):
         with _unpacking:
             if snapshot not in _unpacked:
                 empty = splines.empty((snapshot.grid,) * 3, (snapshot.box_size,) * 3)
-                _unpacked[snapshot] = fit(empty, snapshot.spectrum())
+                _unpacked[snapshot] = _Fitter((snapshot.grid,) * 3).fit(empty, snapshot.spectrum())
             spline = _unpacked[snapshot]
         per_mm = snapshot.grid / (snapshot.box_size * speed * time)
         return Water(spline._replace(cells_per_mm=(per_mm,) * 3, amplitude=speed), any_way_up=True)

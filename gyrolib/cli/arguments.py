@@ -1,0 +1,168 @@
+"""The flags that commands share, and the swimmer, flow and policy that they describe."""
+
+import argparse
+import contextlib
+import dataclasses
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import gyrolib as gl
+from gyrolib.sweeps import SWIMMER_PARAMETERS
+
+FLOW_PARAMETERS = ("u_rms", "tau_k", "kubo")
+SIMULATION_OPTIONS = {
+    "tolerance": float,
+    "swimmers": int,
+    "duration": float,
+    "equilibration": float,
+    "dt": float,
+}
+_FILE_OPTIONS = ("box_size", "time", "axes", "variables", "length_unit")
+_CLASSIC = {"taylor-green": gl.taylor_green_flow, "abc": gl.abc_flow, "kolmogorov": gl.kolmogorov_flow}
+_FLOW_FLAGS = {  # what each kind of flow takes
+    "statistical": {"u_rms", "tau_k", "kubo", "dissipation"},
+    "turbulent": {"u_rms", "tau_k", "dissipation", "frozen", "snapshots"},
+    "still": set(),
+    **{name: {"u_rms", "tau_k", "dissipation", "box_size"} for name in _CLASSIC},
+    "file": {"u_rms", "tau_k", "dissipation", *_FILE_OPTIONS},
+}
+
+
+def flag(name: str) -> str:
+    """The flag for an argument's name."""
+    return "--" + name.replace("_", "-")
+
+
+def explained(documented: Any, name: str) -> str:
+    """An argument's description, taken from the docstring so that the two cannot drift apart."""
+    match = re.search(rf"^( +){name}: (.*(?:\n\1 +.*)*)", documented.__doc__ or "", re.MULTILINE)
+    return " ".join(match[2].split()).replace("`math.inf`", "inf").replace("`", "") if match else ""
+
+
+def given(arguments: argparse.Namespace, names: Any) -> dict[str, Any]:
+    """Those of the named arguments that the user set."""
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def words(values: list[str]) -> list[str]:
+    """A list given with spaces, commas or both."""
+    return [word for value in values for word in value.replace(",", " ").split()]
+
+
+def _time(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"-?\d+", text) else text
+
+
+def add_setting(parser: argparse.ArgumentParser, lists: bool = False) -> None:
+    """Flags for the swimmer and the flow. With `lists`, each parameter takes several values."""
+    number: dict[str, Any] = {"metavar": "X"} | ({"nargs": "+"} if lists else {"type": float})
+    group = parser.add_argument_group("swimmer")
+    for field in dataclasses.fields(gl.Swimmer):
+        group.add_argument(
+            flag(field.name), **number, help=f"{explained(gl.Swimmer, field.name)} [{field.default}]"
+        )
+    group = parser.add_argument_group("flow")
+    kinds = ", ".join(kind for kind in _FLOW_FLAGS if kind != "file")
+    group.add_argument("--flow", nargs="+", default=["statistical"], help=f"{kinds}, or files [statistical]")
+    for name in FLOW_PARAMETERS:
+        group.add_argument(flag(name), **number, help=explained(gl.StatisticalFlow, name))
+    group.add_argument(
+        "--dissipation", type=float, metavar="X", help="Sets τ_K from this rate (mm²/s³) and the viscosity."
+    )
+    group.add_argument(
+        "--frozen", action=argparse.BooleanOptionalAction, help="--no-frozen runs the DNS as swimmers move."
+    )
+    group.add_argument("--snapshots", metavar="DIR", help=explained(gl.TurbulentFlow, "snapshots"))
+    group = parser.add_argument_group("flow from a file")
+    kinds_of: dict[str, Any] = {
+        "box_size": {"type": float, "nargs": "+"},
+        "time": {"type": _time},
+        "variables": {"nargs": "+"},
+    }
+    for name in _FILE_OPTIONS:
+        group.add_argument(flag(name), **kinds_of.get(name, {}), help=explained(gl.open_flow, name))
+
+
+def add_simulation(parser: argparse.ArgumentParser) -> None:
+    """Flags for the policy and for `simulate`."""
+    group = parser.add_argument_group("simulation")
+    group.add_argument(
+        "--policy", default="planar", help=f"{', '.join(_named_policies())}, or a JSON file [planar]"
+    )
+    for name, kind in SIMULATION_OPTIONS.items():
+        group.add_argument(flag(name), type=kind, help=explained(gl.simulate, name))
+
+
+def swimmer(arguments: argparse.Namespace) -> gl.Swimmer:
+    """The swimmer that the flags describe."""
+    return gl.Swimmer(**given(arguments, SWIMMER_PARAMETERS))
+
+
+def flow(arguments: argparse.Namespace) -> gl.Flow:
+    """The flow that the flags describe. A flag that does not apply to it is an error, never ignored."""
+    name = arguments.flow[0]
+    kind = name if name in _FLOW_FLAGS and len(arguments.flow) == 1 else "file"
+    if kind == "file" and (
+        missing := [path for path in arguments.flow if not Path(path).expanduser().exists()]
+    ):
+        names = ", ".join(kind for kind in _FLOW_FLAGS if kind != "file")
+        raise gl.InputError(
+            f"--flow {missing[0]} is neither a file nor a flow's name. Check the path, or choose from {names}."
+        )
+    options = given(arguments, sorted(set().union(*_FLOW_FLAGS.values())))
+    if stray := sorted(set(options) - _FLOW_FLAGS[kind]):
+        raise gl.InputError(
+            f"{flag(stray[0])} does not apply to --flow {name}. Leave it out, or choose another flow."
+        )
+    if "dissipation" in options:
+        if "tau_k" in options:
+            raise gl.InputError("--dissipation and --tau-k both set the Kolmogorov time. Give one of them.")
+        options["tau_k"] = gl.kolmogorov_time(options.pop("dissipation"), swimmer(arguments).viscosity)
+    if kind in _CLASSIC:
+        sides = options.pop("box_size", [50.0])
+        return _CLASSIC[kind](box_size=sides[0] if len(sides) == 1 else sides).replace(**options)  # type: ignore[operator]
+    if kind == "file":
+        return gl.open_flow(arguments.flow, **options)
+    return {"statistical": gl.StatisticalFlow, "turbulent": gl.TurbulentFlow, "still": gl.StillWater}[kind](
+        **options
+    )
+
+
+def _named_policies() -> dict[str, gl.Policy]:
+    return gl.policies.PAPER | gl.policies.FOUND
+
+
+def policy(arguments: argparse.Namespace) -> gl.Policy:
+    """The policy that `--policy` names."""
+    if named := _named_policies().get(arguments.policy.replace("_", "-")):
+        return named
+    if not Path(arguments.policy).expanduser().exists():
+        names = ", ".join(_named_policies())
+        raise gl.InputError(
+            f"--policy {arguments.policy} is neither a file nor a rule's name. Check the path, or choose from {names}."
+        )
+    return gl.Policy.load(arguments.policy)
+
+
+@contextlib.contextmanager
+def client(arguments: argparse.Namespace) -> Iterator[Any]:
+    """A connection to the Dask scheduler that `--scheduler` names, or None."""
+    if arguments.scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise gl.InputError(
+            "--scheduler needs Dask, which is not installed. Run: pip install 'dask[distributed]'"
+        ) from None
+    try:
+        connection = Client(arguments.scheduler, timeout=5, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise gl.InputError(
+            f"No Dask scheduler answers at {arguments.scheduler} ({error}). Start one with `dask scheduler`."
+        ) from None
+    with connection:
+        yield connection
