@@ -46,6 +46,9 @@ RULES = {
     "four-signal": (0.68, 0.94),
 }
 
+# Of the 60 two-signal runs behind Fig. 2.
+MEAN_AND_MEDIAN = {"frozen DNS": (0.60, 0.61), "frozen model": (0.85, 0.94)}
+
 # Table 1: (parameter of Swimmer, meaning, unit, range in nature, value used).
 TABLE_1 = (
     ("length", "length", "mm", "0.1–0.5", 0.2),

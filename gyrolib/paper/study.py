@@ -50,10 +50,12 @@ def run(
     ) as runner:
         for name, part in parts.items():
             if name in missing:
-                runner.weight, start = part.cost, time.monotonic()
+                runner.weight, started = part.cost, checkpoints / f"{name}.started"
+                if not started.exists():  # so that a resumed part's time counts from its first start
+                    started.touch()
                 runner.bar.set_description_str(name, refresh=False)
                 data = part.compute(runner)
-                machine = stored.hardware() if client is None else f"Dask, {runner.width} threads"
+                machine = stored.hardware() + f"; Dask with {runner.width} threads" * (client is not None)
                 record = {
                     "command": command,
                     "settings": json.dumps(settings),
@@ -63,7 +65,7 @@ def run(
                 record |= {
                     "hardware": machine,
                     "finished": stored.now(),
-                    "seconds": round(time.monotonic() - start, 1),
+                    "seconds": round(time.time() - started.stat().st_mtime, 1),
                 }
                 storage.save_dataset(data.assign_attrs(record), folder / f"{name}.nc")
             results[name] = storage.load_dataset(folder / f"{name}.nc")

@@ -1,0 +1,188 @@
+"""Finding rules by search and by learning, and ranking them. These results are this project's own."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gyrolib import learning, policies, timescales
+from gyrolib.beyond import rules, search
+from gyrolib.engine import workers
+from gyrolib.engine.jobs import Runner
+from gyrolib.flows.base import Flow
+from gyrolib.flows.statistical import StatisticalFlow
+from gyrolib.flows.turbulent import TurbulentFlow
+from gyrolib.paper import dns, learned, published
+from gyrolib.paper.sizes import QUICK, Size
+from gyrolib.policies import SIGNALS, Policy
+from gyrolib.simulation import Steering
+from gyrolib.sweeps import labelled, measure, prefixed
+from gyrolib.swimmer import Swimmer
+
+SWIMMER, FROZEN, EVOLVING = Swimmer(), StatisticalFlow(kubo=math.inf), StatisticalFlow()
+WINNERS = {"best-planar": SIGNALS[:1], "best-two-signal": SIGNALS[:2], "best-four-signal": SIGNALS}
+_ROWS = {
+    1: published.ROWS["planar: p_z"],
+    2: published.ROWS["3d: p_z, q_z"],
+    4: published.ROWS["3d: p_z, q_z, s_np, s_nq"],
+}
+_GAINS, _HORIZONS = (0.5, 1.0, 2.0, 4.0, 8.0), (0.5, 1.0, 2.0, 3.0, 4.0)
+
+
+def rule_search(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) -> xr.Dataset:
+    """All planar rules scored; the winners for one, two and four signals; and Q-learning given as many steps."""
+    runner, planar = (
+        runner or Runner(),
+        {rule.name: rule for rule in size.thinned(search.planar_rules()[::-1])},
+    )
+    data = measure(
+        runner,
+        "planar",
+        seed,
+        {"turns": list(planar)},
+        lambda turns: (SWIMMER, FROZEN, planar[turns], size.options()),
+        0.1,
+    )
+    found, steps, tried = [planar[str(data.performance.idxmax().item())]], [], []
+    for signals in (2, 4):
+        hunt = search.Search(SWIMMER, FROZEN, seed, runner, size.episode_share, f"search{signals}")
+        found.append(search.find(hunt, signals, start=found[-1] if signals == 4 else None))
+        steps.append(hunt.steps_spent + sum(steps))  # the four-signal search builds on the two-signal one
+        tried.append(hunt.tried)
+
+    jobs = []
+    for signals, budget in zip((2, 4), steps, strict=True):
+        schedule = learned.shortened(FROZEN, _ROWS[signals].signals, size.episode_share)
+        plan = learning.schedule_for(SWIMMER, FROZEN, _ROWS[signals].signals, **schedule)
+        each = plan.episodes * (plan.equilibration + plan.duration) / timescales.time_step(SWIMMER, FROZEN)
+        jobs.append(
+            (
+                FROZEN,
+                _ROWS[signals],
+                math.ceil(budget / each),
+                workers.child_seed(seed, "rival", signals),
+                schedule,
+            )
+        )
+    rivals = runner.map(learned.train_job, jobs, "rivals", share=0.4)
+    entries = {("search", n): found[n // 2] for n in (2, 4)}
+    entries |= {
+        ("Q-learning", n): Policy.from_code(r["policy"][r["best"]], SIGNALS[:n])
+        for n, r in zip((2, 4), rivals, strict=True)
+    }
+    axes: dict[str, Any] = {"method": ["search", "Q-learning"], "signals": [2, 4]}
+    race = measure(
+        runner,
+        "race",
+        seed,
+        axes,
+        lambda method, signals: (SWIMMER, EVOLVING, entries[method, signals], size.options(0.4)),
+        0.05,
+    )
+    race["policy"] = list(axes), np.reshape([policy.code for policy in entries.values()], (2, 2))
+    race = race.assign(
+        steps=("signals", steps), tried=("signals", tried), runs=("signals", [job[2] for job in jobs])
+    )
+    gains = measure(
+        runner,
+        "gains",
+        seed,
+        {"gain": size.thinned(_GAINS)},
+        lambda gain: (SWIMMER, EVOLVING, rules.proportional(gain), size.options()),
+        0.02,
+    )
+    horizons = measure(
+        runner,
+        "horizons",
+        seed,
+        {"horizon": size.thinned(_HORIZONS)},
+        lambda horizon: (SWIMMER, EVOLVING, rules.surfing(horizon), size.options()),
+        0.03,
+    )
+    data = data.assign(
+        prefixed(race, "race") | prefixed(gains, "proportional") | prefixed(horizons, "surfing")
+    )
+    return data.assign(winner=("name", [policy.code for policy in found])).assign_coords(name=list(WINNERS))
+
+
+def contenders(searched: xr.Dataset) -> dict[str, Steering]:
+    """The paper's rules, the winners of a :func:`rule_search`, and the best continuous rules that it tried."""
+    found = {
+        name: Policy.from_code(searched.winner.sel(name=name).item(), signals, name)
+        for name, signals in WINNERS.items()
+    }
+    proportional = rules.proportional(float(searched.proportional_performance.idxmax()))
+    surfing = rules.surfing(float(searched.surfing_performance.idxmax()))
+    return {**policies.PAPER, **found, "proportional": proportional, "surfing": surfing}
+
+
+def leaderboard(
+    entries: dict[str, Steering], size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None
+) -> xr.Dataset:
+    """Every rule in every flow, on fresh seeds. Only the full size runs the evolving DNS."""
+    runner = runner or Runner()
+    flows: dict[str, Flow] = {
+        "model, Ku = 10": EVOLVING,
+        "frozen model": FROZEN,
+        "frozen DNS": TurbulentFlow(),
+    }
+
+    def case(flow: str, rule: str) -> tuple:
+        return SWIMMER, flows[flow], entries[rule], size.options(slack=0.4 if flows[flow] is EVOLVING else 1)
+
+    data = measure(runner, "leaderboard", seed, {"flow": list(flows), "rule": list(entries)}, case, 0.2)
+    if size.swimmers:
+        return data
+    populations: list[dns.Population] = [(SWIMMER, rule) for rule in entries.values()]
+    runner.weight *= 0.8
+    blocks = dns.carry_through(runner, "evolving", seed, populations, 16384, 4, None)[
+        1:
+    ]  # the first equilibrates
+    outcomes = dns.block_averages(populations, [chain for block in blocks for chain in block])
+    return xr.concat([data, labelled({"flow": ["evolving DNS"], "rule": list(entries)}, outcomes)], "flow")
+
+
+def lessons(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) -> xr.Dataset:
+    """Q-learning in evolving flows, and with each protocol moved to the other flow. Scored at Ku = 10."""
+    runner, frozen_dns = runner or Runner(), TurbulentFlow()
+
+    def borrowed(flow: Flow, signals: int, **changes: Any) -> dict[str, Any]:
+        short = learned.shortened(flow, _ROWS[signals].signals, size.episode_share)
+        return asdict(learning.schedule_for(SWIMMER, flow, _ROWS[signals].signals, **short | changes))
+
+    # A long DNS costs too much, so many short episodes share it. They make as many updates as Table 3's.
+    crowd = {
+        "episodes": 4000,
+        "episodes_at_once": 1334,
+        "equilibration": 6,
+        "duration": 22,
+        "learning_decay": 2000,
+        "exploration_decay": 3200,
+    }
+    setups: dict[str, tuple[Flow, int, dict[str, Any]]] = {
+        "one signal, frozen model, interval": (FROZEN, 1, borrowed(frozen_dns, 1)),
+        "one signal, frozen DNS, change": (frozen_dns, 1, borrowed(FROZEN, 1)),
+        "one signal, Ku = 10, change": (EVOLVING, 1, borrowed(FROZEN, 1, episodes_at_once=10)),
+        "two signals, Ku = 10, change": (EVOLVING, 2, borrowed(FROZEN, 2, episodes_at_once=10)),
+        "two signals, Ku = 10, interval": (EVOLVING, 2, borrowed(frozen_dns, 2, episodes_at_once=4)),
+    }
+    if not size.swimmers:
+        dns_setups = {"evolving": TurbulentFlow(frozen=False), "frozen": frozen_dns}
+        setups = {
+            f"two signals, {name} DNS, crowded": (flow, 2, crowd) for name, flow in dns_setups.items()
+        } | setups
+    jobs = [
+        (runner.send(flow), _ROWS[n], size.runs, workers.child_seed(seed, name), plan)
+        for name, (flow, n, plan) in setups.items()
+    ]
+    trained = dict(zip(setups, runner.map(learned.train_job, jobs, "lessons", share=0.95), strict=True))
+
+    def case(setup: str) -> tuple:
+        best = Policy.from_code(trained[setup]["policy"][trained[setup]["best"]], SIGNALS[: setups[setup][1]])
+        return SWIMMER, EVOLVING, best, size.options()
+
+    data = measure(runner, "lessons-score", seed, {"setup": list(setups)}, case, 0.05)
+    data["policy"] = ("setup", "run"), np.array([outcome["policy"].tolist() for outcome in trained.values()])
+    return data.assign(best_run=("setup", [outcome["best"] for outcome in trained.values()]))
