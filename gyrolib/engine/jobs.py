@@ -1,6 +1,8 @@
 """Lists of jobs, run here or on a Dask cluster, and remembered on disk so that a killed run resumes."""
 
+import functools
 import json
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -134,10 +136,10 @@ class Runner:
     ) -> Iterator[tuple[int, Arrays]]:
         from distributed import as_completed
 
-        futures = {
-            self.client.submit(workers.as_job, _as_arrays, function, *job, pure=False): i
-            for i, job in jobs.items()
-        }
+        with warnings.catch_warnings():  # a DNS state is large, and does have to travel
+            warnings.filterwarnings("ignore", "Sending large graph")
+            submit = functools.partial(self.client.submit, workers.as_job, _as_arrays, function, pure=False)
+            futures = {submit(*job): index for index, job in jobs.items()}
         try:
             for future in as_completed(futures):
                 yield futures[future], future.result()

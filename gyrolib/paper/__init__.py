@@ -6,13 +6,13 @@ from gyrolib.paper.dns import turbulence
 from gyrolib.paper.figures import figure_1, figure_3, figure_4, figure_5, remarks
 from gyrolib.paper.learned import figure_2, table_2
 from gyrolib.paper.readings import readings
-from gyrolib.paper.reproduce import reproduce
+from gyrolib.paper.reproduce import PARTS, reproduce
 from gyrolib.paper.sizes import FULL, QUICK, Size
 from gyrolib.paper.stored import load
 from gyrolib.paper.tables import table_1, table_3
 
 __all__ = [
-    "FULL", "QUICK", "Size", "claims", "convergence", "figure_1", "figure_2", "figure_3", "figure_4", "figure_5",
+    "FULL", "PARTS", "QUICK", "Size", "claims", "convergence", "figure_1", "figure_2", "figure_3", "figure_4", "figure_5",
     "load", "plots", "published", "readings", "remarks", "reproduce", "table_1", "table_2", "table_3", "tables",
     "turbulence",
 ]  # fmt: skip

@@ -14,7 +14,6 @@ from gyrolib.paper.tables import estimate
 from gyrolib.results import Estimate
 from gyrolib.swimmer import Swimmer
 
-VERDICTS = ("agrees", "agrees in trend", "differs")
 Range = tuple[float, float]
 POSITIVE, NEGATIVE, ALIKE = (0, math.inf), (-math.inf, 0), (-0.05, 0.05)
 Load = Callable[[str], xr.Dataset]

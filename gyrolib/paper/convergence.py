@@ -30,7 +30,7 @@ def convergence(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = No
 
     def case(setting: str, level: str) -> tuple:
         value, swimmer, flow = SETTINGS[setting][LEVELS.index(level)], Swimmer(), StatisticalFlow()
-        options: dict[str, Any] = size.options(slack=0.15)
+        options: dict[str, Any] = size.options(slack=0.4 if level == "coarse" else 0.15)
         if setting.startswith("step"):
             options["dt"] = value * default_dt
             if setting == "step alone":

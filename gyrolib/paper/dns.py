@@ -128,7 +128,8 @@ def turbulence(
 ) -> tuple[xr.Dataset, TurbulentFlow]:
     """The paper's four rules in the evolving DNS, against the threshold; and the snapshots as a frozen flow.
 
-    The dataset also holds the solver's diagnostics at the end of each block.
+    At full size the flow also has the shipped snapshots. The dataset also holds
+    the solver's diagnostics at the end of each block.
     """
     axes: dict[str, Any] = {"rule": list(policies.PAPER), "threshold": size.thinned(THRESHOLDS)}
     populations: list[Population] = [
@@ -150,5 +151,6 @@ def turbulence(
         [[by_name(Swimmer(), chain["averages"])["vz"] for chain in block] for block in measured]
     )
     data["block_vz"] = ("block", "chain"), climbs.mean(axis=-1), {"long_name": "mean over all populations"}
-    flow = TurbulentFlow(snapshots=tuple(map(snapshots.Snapshot.from_arrays, flat)))
+    shipped = snapshots.shipped_snapshots() if size.dns_grid == snapshots.GRID else ()  # from a third run
+    flow = TurbulentFlow(snapshots=(*map(snapshots.Snapshot.from_arrays, flat), *shipped))
     return data.assign_attrs(seed=seed, grid=size.dns_grid), flow

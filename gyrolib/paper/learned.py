@@ -124,8 +124,8 @@ def figure_2(
         for code in t["policy"]
     ]
     distinct, jobs = list(dict.fromkeys(found)), []
-    for flow, row, code in distinct:  # runs that agree need only one score
-        options = size.options() | {"seed": workers.child_seed(seed, "figure2", flow, row, code)}
+    for flow, row, code in distinct:  # runs that agree need only one score, and only the mean and median are shown
+        options = size.options(slack=2) | {"seed": workers.child_seed(seed, "figure2", flow, row, code)}
         jobs.append(
             (
                 Swimmer(),

@@ -1,5 +1,6 @@
 """The paper's tables, and other results, laid out for reading."""
 
+import html
 from typing import Any
 
 import pandas as pd
@@ -69,3 +70,26 @@ def table_3() -> pd.DataFrame:
         for (flow, signals), row in learning.TABLE_3.items()
     }
     return pd.DataFrame(rows).T.rename_axis("flow, signals")
+
+
+# The chapter that shows each piece of evidence, by how its label begins.
+_CHAPTERS = {
+    "table-1": "swimmer", "table-3": "learning", "dns": "turbulence", "theory": "theory", "table2": "signals",
+    "figure2": "learning", "figure3": "one-signal", "figure4": "more-signals", "figure5": "theory",
+    "remarks": "more-signals", "four-flows": "verdict",
+}  # fmt: skip
+
+
+def verdicts(claims: list[Any]) -> pd.DataFrame:
+    """Claims as a table of HTML, each linked to its evidence in the book."""
+    rows = []
+    for claim in claims:
+        chapter = next(page for start, page in _CHAPTERS.items() if claim.evidence.startswith(start))
+        link = f'<a href="{chapter}.html#{claim.evidence}">{html.escape(claim.statement)}</a>'
+        allowed = "{:.4g} to {:.4g}".format(*claim.allowed).replace("inf", "∞")
+        ours = f"{claim.ours:.3f}" if claim.ours.error else f"{claim.ours.mean:.3f}"
+        verdict = f"<b>{claim.verdict}</b>" if claim.verdict == "differs" else claim.verdict
+        rows.append((link, f"{html.escape(claim.paper)}<br>({allowed})", ours, verdict))
+    return pd.DataFrame(rows, columns=["statement", "paper (allows)", "ours", "verdict"]).set_index(
+        "statement"
+    )
