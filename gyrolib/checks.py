@@ -6,6 +6,8 @@ import secrets
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 
 class InputError(ValueError):
     """Something that the caller passed cannot be used."""
@@ -66,7 +68,7 @@ def seed_or_new(seed: int | None) -> int:
 
 def box(value: Any) -> tuple[float, float, float]:
     """Return the three sides of a box given as one number or three."""
-    sides = list(value) if hasattr(value, "__len__") and getattr(value, "ndim", 1) else [value]
+    sides = list(value) if np.iterable(value) else [value]
     if len(sides) not in (1, 3) or isinstance(value, str):
         raise InputError(f"box_size = {value!r} does not describe a box. Give one length or three.")
     x, y, z = (positive("box_size", side) for side in sides * (3 // len(sides)))

@@ -33,11 +33,7 @@ def _look_around(batch: Any) -> None:
     for j in range(3):
         x, y, z = components(frame[j])
         change = x * gradient[0] + y * gradient[1] + z * gradient[2]
-        store(
-            batch,
-            SPARE + 1 + 3 * j,
-            vector(dot(frame[0], change), dot(frame[1], change), dot(frame[2], change)),
-        )
+        store(batch, SPARE + 1 + 3 * j, vector(dot(frame[0], change), dot(frame[1], change), dot(frame[2], change)))
 
 
 class ContinuousRule:
@@ -52,13 +48,9 @@ class ContinuousRule:
     def __init__(self, function: Callable[..., Any], name: str | None = None) -> None:
         self.function = getattr(function, "py_func", function)
         if not inspect.isfunction(self.function):
-            raise checks.InputError(
-                f"{function!r} is not a plain function. Pass one like lambda p_z: (0, 3 * p_z)."
-            )
+            raise checks.InputError(f"{function!r} is not a plain function. Pass one like lambda p_z: (0, 3 * p_z).")
         self.name = name or self.function.__name__.replace("<lambda>", "continuous rule")
-        self.senses = [
-            checks.one_of("sense", sense, _SENSES) for sense in inspect.signature(self.function).parameters
-        ]
+        self.senses = [checks.one_of("sense", sense, _SENSES) for sense in inspect.signature(self.function).parameters]
         self._callback: Any = None
 
     def compiled(self) -> Rule:

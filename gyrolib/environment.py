@@ -55,23 +55,16 @@ class ClimbEnv(gymnasium.Env):
             else gymnasium.spaces.Box(-largest, largest, (len(self.signals),))
         )
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, dict]:
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[np.ndarray, dict]:
         super().reset(seed=seed)
         self._water = self.flow.pick(int(self.np_random.integers(2**62)))
-        idle = policies.Policy(
-            self.signals, ((0, 0),) * 3 ** len(self.signals)
-        ).compiled()  # only numbers the states
+        idle = policies.Policy(self.signals, ((0, 0),) * 3 ** len(self.signals)).compiled()  # only numbers the states
         self._swarm = Swarm(self.swimmer, idle, self._water, self.np_random.random((1, DRAWS)), self.dt)
         self._swarm.settle_in(self._water.spline)
         return self._observe(), {}
 
     def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict]:
-        swarm, turn = (
-            self._swarm,
-            self.actions[int(checks.one_of("action", action, range(len(self.actions))))],
-        )
+        swarm, turn = (self._swarm, self.actions[int(checks.one_of("action", action, range(len(self.actions))))])
         swarm.write(stepping.TURN, self.swimmer.turn_rate * np.array([turn]))
         carry(self._water, [swarm], swarm.steps_per_decision)
         climbed = float(swarm.collect()[0, :3] @ swarm.read(stepping.UP)[0])
@@ -79,12 +72,8 @@ class ClimbEnv(gymnasium.Env):
 
     def _observe(self) -> np.ndarray:
         if self.levels:
-            return np.array(
-                np.unravel_index(int(self._swarm.read(stepping.STATE, 1).item()), (3,) * len(self.signals))
-            )
-        return self._swarm.read(stepping.SIGNALS, 4)[
-            0, [policies.SIGNALS.index(name) for name in self.signals]
-        ]
+            return np.array(np.unravel_index(int(self._swarm.read(stepping.STATE, 1).item()), (3,) * len(self.signals)))
+        return self._swarm.read(stepping.SIGNALS, 4)[0, [policies.SIGNALS.index(name) for name in self.signals]]
 
 
 gymnasium.register("gyrolib/Climb-v0", entry_point="gyrolib.environment:ClimbEnv")

@@ -28,9 +28,7 @@ if TYPE_CHECKING:
 class Schedule:
     """The settings of a training run. Any of them can be passed to :func:`train`."""
 
-    protocol: (
-        str  #: "interval" rewards velocity at each decision; "change", displacement when the state changes.
-    )
+    protocol: str  #: "interval" rewards velocity at each decision; "change", displacement when the state changes.
     episodes: int
     equilibration: float  #: T_eq: time spent acting greedily, without learning, as an episode starts (s).
     duration: float  #: T_train: time spent learning in an episode (s).
@@ -53,9 +51,7 @@ class Schedule:
         checks.positive("equilibration", self.equilibration, zero=True)
         for name, limit in (("learning_rate", 1), ("exploration", 1), ("discount", math.nextafter(1, 0))):
             if checks.positive(name, getattr(self, name), zero=True) > limit:
-                raise checks.InputError(
-                    f"{name} = {getattr(self, name)} is too large. Give a number below 1."
-                )
+                raise checks.InputError(f"{name} = {getattr(self, name)} is too large. Give a number below 1.")
 
     def learning_rate_at(self, episode: Any) -> Any:
         """α in an episode."""
@@ -115,10 +111,7 @@ class Training:
         states = list(policies.states(self.signals))
         labels = {name: ("state", [state[name] for state in states]) for name in self.signals}
         labels |= {f"about_{axis}": ("action", [a[i] for a in self.actions]) for i, axis in enumerate("pq")}
-        data = {
-            "q": (("run", "state", "action"), self.q),
-            "vz": (("run", "episode"), self.curves, {"units": "mm/s"}),
-        }
+        data = {"q": (("run", "state", "action"), self.q), "vz": (("run", "episode"), self.curves, {"units": "mm/s"})}
         settings = {"seed": self.seed, "swimmer": repr(self.swimmer), "best_run": self.best_run}
         return xr.Dataset(data, labels, dataclasses.asdict(self.schedule) | settings)
 
@@ -133,9 +126,7 @@ class Training:
 
     def _repr_html_(self) -> str:
         found = self.policies
-        rows = [
-            (run, found.count(policy), "best" * (run == self.best_run)) for run, policy in enumerate(found)
-        ]
+        rows = [(run, found.count(policy), "best" * (run == self.best_run)) for run, policy in enumerate(found)]
         return display.table(repr(self)[1:-1], ("run", "runs with this policy", "in training"), rows)
 
 
@@ -196,12 +187,11 @@ def schedule_for(swimmer: Swimmer, flow: Flow, signals: tuple[str, ...], **overr
     """Table 3's row, with any overrides. Three signals take the row for four, and a user's flow the DNS row."""
     for name in overrides:
         checks.one_of("training setting", name, [field.name for field in dataclasses.fields(Schedule)])
-    row = TABLE_3[
-        "statistical" if isinstance(flow, StatisticalFlow) else "turbulent", (1, 2, 4, 4)[len(signals) - 1]
-    ]
+    row = TABLE_3["statistical" if isinstance(flow, StatisticalFlow) else "turbulent", (1, 2, 4, 4)[len(signals) - 1]]
     overrides = {name: value for name, value in overrides.items() if value is not None}
     dt = overrides.get("dt", row.dt and min(row.dt, timescales.time_step(swimmer, flow)))
-    return dataclasses.replace(row, **overrides | {"dt": timescales.time_step(swimmer, flow, dt)})
+    overrides["dt"] = timescales.time_step(swimmer, flow, dt)
+    return dataclasses.replace(row, **overrides)
 
 
 def train(
@@ -229,24 +219,16 @@ def train(
         schedule: `episodes`, or any other field of :class:`Schedule`. The defaults are the paper's Table 3.
     """
     check_setting(swimmer, flow)
-    signals, seed, runs = (
-        policies.checked_signals(signals),
-        checks.seed_or_new(seed),
-        checks.whole("runs", runs),
-    )
+    signals, seed, runs = (policies.checked_signals(signals), checks.seed_or_new(seed), checks.whole("runs", runs))
     if not signals:
         raise checks.InputError("signals is empty, so there is nothing to learn from. Name one, such as p_z.")
     # Ties go to the first action, so an untrained swimmer does not steer.
-    choices = sorted(
-        policies.ACTIONS[checks.one_of("actions", actions, policies.ACTIONS)], key=lambda a: a != (0, 0)
-    )
+    choices = sorted(policies.ACTIONS[checks.one_of("actions", actions, policies.ACTIONS)], key=lambda a: a != (0, 0))
     rule = stepping.Rule(policies.strides(signals), policies.action_numbers(choices))
     plan = schedule_for(swimmer, flow, signals, **schedule)
     with Runner("train", client=client) as runner:
         size = math.ceil(runs / (runner.width * math.ceil(runs / (LANES * runner.width))))
         groups = [range(start, min(start + size, runs)) for start in range(0, runs, size)]
-        outcomes = runner.map(
-            _train_group, [(runner.send(flow), swimmer, rule, plan, seed, group) for group in groups]
-        )
+        outcomes = runner.map(_train_group, [(runner.send(flow), swimmer, rule, plan, seed, group) for group in groups])
     q, curves = (np.concatenate([outcome[name] for outcome in outcomes]) for name in ("q", "curves"))
     return Training(q, curves, signals, tuple(choices), plan, swimmer, seed)

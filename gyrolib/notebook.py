@@ -14,17 +14,7 @@ from gyrolib import plotting, storage
 from gyrolib.paper.tables import estimate, readable
 from gyrolib.plotting import PERFORMANCE, marks, panels, with_errors
 
-__all__ = [
-    "PERFORMANCE",
-    "estimate",
-    "marks",
-    "panels",
-    "provenance",
-    "quote",
-    "readable",
-    "show",
-    "with_errors",
-]
+__all__ = ["PERFORMANCE", "estimate", "marks", "panels", "provenance", "quote", "readable", "show", "with_errors"]
 
 mpl.rcParams.update(plotting.STYLE)
 
@@ -39,9 +29,7 @@ def show(thing: Any, data: Any = None, *, markup: bool = False) -> None:
     """Display a figure, axes, table or GIF. The book offers `data`, or else the table itself, as a CSV file."""
     metadata = {"csv": _csv(thing if data is None else data)}
     if isinstance(thing, pd.DataFrame):
-        bundle: dict[str, Any] = {
-            "text/html": thing.reset_index().to_html(index=False, border=0, escape=not markup)
-        }
+        bundle: dict[str, Any] = {"text/html": thing.reset_index().to_html(index=False, border=0, escape=not markup)}
     elif isinstance(thing, bytes):
         bundle = {"image/gif": thing}
     else:
@@ -57,9 +45,7 @@ def quote(**values: Any) -> None:
     prefix = "application/papermill.record/"
     for name, value in values.items():
         display(
-            {f"{prefix}text/plain": str(value)},
-            metadata={"scrapbook": {"name": name, "mime_prefix": prefix}},
-            raw=True,
+            {f"{prefix}text/plain": str(value)}, metadata={"scrapbook": {"name": name, "mime_prefix": prefix}}, raw=True
         )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
+from cycler import cycler
 from matplotlib.figure import Figure
 
 from gyrolib import policies, storage
@@ -30,7 +31,7 @@ STYLE: Any = {
     "axes.titlesize": 11,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": mpl.cycler(color=["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"]),
+    "axes.prop_cycle": cycler(color=["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"]),
     "legend.frameon": False,
     "legend.fontsize": 9.5,
     "lines.markersize": 5,
@@ -79,9 +80,7 @@ def marks(rule: str, hollow: bool = False) -> dict[str, Any]:
 def with_errors(ax: Any, data: Any, name: str = "performance", scale: float = 1, **options: Any) -> None:
     """Plot a variable that has one axis, with its standard errors."""
     values = data[name]
-    ax.errorbar(
-        values[values.dims[0]], values * scale, data[f"{name}_error"] * scale, **{"linewidth": 1} | options
-    )
+    ax.errorbar(values[values.dims[0]], values * scale, data[f"{name}_error"] * scale, **{"linewidth": 1} | options)
 
 
 def signs(levels: Iterable[int]) -> str:
@@ -95,9 +94,7 @@ def flow_slice(flow: Any, seed: int = 0) -> xr.Dataset:
     width, _, height = np.divide(spline.cells, spline.cells_per_mm)
     x, z = np.meshgrid(np.linspace(0, width, 120), np.linspace(0, height, 120))
     u = sample_points(spline, np.column_stack([x.ravel(), 0 * x.ravel(), z.ravel()]))[0].reshape(*x.shape, 3)
-    return xr.Dataset(
-        {"u_x": (("z", "x"), u[..., 0]), "u_z": (("z", "x"), u[..., 2])}, {"x": x[0], "z": z[:, 0]}
-    )
+    return xr.Dataset({"u_x": (("z", "x"), u[..., 0]), "u_z": (("z", "x"), u[..., 2])}, {"x": x[0], "z": z[:, 0]})
 
 
 @styled
@@ -106,9 +103,7 @@ def flow(flow: Any, ax: Any = None) -> Any:
     ax, plane = ax or panels(height=4.4)[1], flow_slice(flow)
     x, z, u_x, u_z = (plane[name].values for name in ("x", "z", "u_x", "u_z"))
     limit = np.abs(u_z).max() or 1
-    image = ax.imshow(
-        u_z, origin="lower", extent=(0, x[-1], 0, z[-1]), cmap="RdBu_r", vmin=-limit, vmax=limit
-    )
+    image = ax.imshow(u_z, origin="lower", extent=(0, x[-1], 0, z[-1]), cmap="RdBu_r", vmin=-limit, vmax=limit)
     ax.streamplot(x, z, u_x, u_z, color="0.2", linewidth=0.5, arrowsize=0.6, density=0.9)
     ax.figure.colorbar(image, ax=ax, label="$u_z$ (mm/s)", shrink=0.8)
     ax.set(xlabel="x (mm)", ylabel="z (mm)")
@@ -120,10 +115,7 @@ def policy_map(ax: Any, found: list[policies.Policy], framed: policies.Policy) -
     planar = all(about_p == 0 for policy in found for about_p, _ in policy.actions)
     actions, states = policies.ACTIONS["planar" if planar else "3d"], list(policies.states(framed.signals))
     share = np.array(
-        [
-            [np.mean([policy.actions[s] == action for policy in found]) for action in actions]
-            for s in range(len(states))
-        ]
+        [[np.mean([policy.actions[s] == action for policy in found]) for action in actions] for s in range(len(states))]
     )
     ax.imshow(share, cmap="Blues", vmin=0, vmax=1.6, aspect="auto")
     for (row, column), value in np.ndenumerate(share):
@@ -131,9 +123,7 @@ def policy_map(ax: Any, found: list[policies.Policy], framed: policies.Policy) -
             ax.text(column, row, f"{100 * value:.0f}", ha="center", va="center", fontsize=9)
         if actions[column] == framed.actions[row]:
             ax.add_patch(
-                mpl.patches.Rectangle(
-                    (column - 0.5, row - 0.5), 1, 1, fill=False, color="#D55E00", linewidth=1.8
-                )
+                mpl.patches.Rectangle((column - 0.5, row - 0.5), 1, 1, fill=False, color="#D55E00", linewidth=1.8)
             )
     ax.set_xticks(range(len(actions)), [signs(action[planar:]) for action in actions], fontsize=8.5)
     ax.set_yticks(range(len(states)), [signs(state.values()) for state in states], fontsize=8.5)
@@ -158,12 +148,7 @@ def result(result: Any, ax: Any = None) -> Any:
     ax = ax or panels(height=2.6)[1]
     parts = {"swimming": result.swimming, "settling": result.settling, "flow": result.uz, "total": result.vz}
     means, errors = zip(*((part.mean, part.error) for part in parts.values()), strict=True)
-    ax.barh(
-        list(parts),
-        means,
-        xerr=errors,
-        color=["0.7"] * 3 + [RULES.get(result.policy, RULES["two-signal"])[0]],
-    )
+    ax.barh(list(parts), means, xerr=errors, color=["0.7"] * 3 + [RULES.get(result.policy, RULES["two-signal"])[0]])
     ax.axvline(0, color="black", linewidth=0.8)
     ax.set(xlabel="mean vertical velocity (mm/s)", ylim=(3.6, -0.6))
     return ax
@@ -182,10 +167,7 @@ def learning_curves(training: Any, ax: Any = None) -> Any:
     ax.plot(episodes, curves[:, training.best_run], color="#D55E00", label="best run")
     if curves.shape[1] > 1:
         ax.errorbar(
-            episodes,
-            curves.mean(axis=1),
-            curves.std(axis=1, ddof=1) / curves.shape[1] ** 0.5,
-            label="mean of the runs",
+            episodes, curves.mean(axis=1), curves.std(axis=1, ddof=1) / curves.shape[1] ** 0.5, label="mean of the runs"
         )
     ax.set(xlabel="episode", ylabel=r"$\langle v_z\rangle$ (mm/s)")
     ax.legend()

@@ -32,9 +32,7 @@ def checked_signals(signals: Iterable[str]) -> tuple[str, ...]:
 
 def states(signals: tuple[str, ...]) -> Iterator[dict[str, int]]:
     """Every combination of levels, in the order in which states are numbered."""
-    return (
-        dict(zip(signals, levels, strict=True)) for levels in itertools.product(LEVELS, repeat=len(signals))
-    )
+    return (dict(zip(signals, levels, strict=True)) for levels in itertools.product(LEVELS, repeat=len(signals)))
 
 
 def strides(signals: tuple[str, ...]) -> Any:
@@ -66,9 +64,7 @@ class Policy:
     name: str = field(default="policy", compare=False)
 
     def __post_init__(self) -> None:
-        if checked_signals(self.signals) != tuple(self.signals) or len(self.actions) != 3 ** len(
-            self.signals
-        ):
+        if checked_signals(self.signals) != tuple(self.signals) or len(self.actions) != 3 ** len(self.signals):
             raise checks.InputError(
                 f"{len(self.actions)} actions for signals {self.signals} do not make a table. Use Policy.from_rule."
             )
@@ -92,9 +88,7 @@ class Policy:
     def from_code(cls, code: str, signals: Iterable[str], name: str = "learned") -> "Policy":
         """The inverse of :attr:`code`."""
         letters = (checks.one_of("action letter", letter, _LETTERS) for letter in code)
-        return cls(
-            checked_signals(signals), tuple(ACTIONS["3d"][_LETTERS.index(letter)] for letter in letters), name
-        )
+        return cls(checked_signals(signals), tuple(ACTIONS["3d"][_LETTERS.index(letter)] for letter in letters), name)
 
     @property
     def code(self) -> str:
@@ -106,9 +100,7 @@ class Policy:
         for signal in checked_signals(levels):
             checks.one_of(f"level of {signal}", levels[signal], LEVELS)
         if missing := [signal for signal in self.signals if signal not in levels]:
-            raise checks.InputError(
-                f"This policy also depends on {', '.join(missing)}. Give a level for each."
-            )
+            raise checks.InputError(f"This policy also depends on {', '.join(missing)}. Give a level for each.")
         pairs = zip(SIGNALS, strides(self.signals), strict=True)
         return self.actions[int(sum(stride * (levels.get(signal, 0) + 1) for signal, stride in pairs))]
 
@@ -123,9 +115,7 @@ class Policy:
 
     def to_json(self) -> str:
         """The text that :meth:`save` writes."""
-        return policy_file.to_text(
-            self.name, self.signals, zip(states(self.signals), self.actions, strict=True)
-        )
+        return policy_file.to_text(self.name, self.signals, zip(states(self.signals), self.actions, strict=True))
 
     @classmethod
     def load(cls, path: storage.PathLike) -> "Policy":
@@ -156,10 +146,7 @@ class Policy:
     def _repr_html_(self) -> str:
         from gyrolib import display
 
-        rows = [
-            (*state.values(), *action)
-            for state, action in zip(states(self.signals), self.actions, strict=True)
-        ]
+        rows = [(*state.values(), *action) for state, action in zip(states(self.signals), self.actions, strict=True)]
         return display.table(self.name, (*self.signals, "turn about p", "turn about q"), rows)
 
 

@@ -11,13 +11,9 @@ FORMAT = 1
 _TURNS = ("about_p", "about_q")
 
 
-def to_text(
-    name: str, signals: tuple[str, ...], rules: Iterable[tuple[dict[str, int], tuple[int, int]]]
-) -> str:
+def to_text(name: str, signals: tuple[str, ...], rules: Iterable[tuple[dict[str, int], tuple[int, int]]]) -> str:
     """A file with one state and its action on each line."""
-    lines = ",\n".join(
-        "    " + json.dumps(state | dict(zip(_TURNS, turn, strict=True))) for state, turn in rules
-    )
+    lines = ",\n".join("    " + json.dumps(state | dict(zip(_TURNS, turn, strict=True))) for state, turn in rules)
     head = {"format_version": FORMAT, "name": name, "signals": signals}
     fields = "".join(f'  "{key}": {json.dumps(value, ensure_ascii=False)},\n' for key, value in head.items())
     return f'{{\n{fields}  "rules": [\n{lines}\n  ]\n}}\n'
@@ -42,9 +38,7 @@ def from_bytes(content: bytes) -> tuple[str, list[str], list[Any]]:
             "quotes, no comments, no plus signs, and no comma after a last item."
         ) from None
     if not isinstance(data, dict) or not all(isinstance(data.get(key), list) for key in ("signals", "rules")):
-        raise InputError(
-            'A policy needs the lists "signals" and "rules". Start from one that Policy.save wrote.'
-        )
+        raise InputError('A policy needs the lists "signals" and "rules". Start from one that Policy.save wrote.')
     storage.check_format("The file", data.get("format_version"), FORMAT)
     return str(data.get("name", "policy")), data["signals"], data["rules"]
 
@@ -55,19 +49,13 @@ def in_order(rules: list[Any], states: list[dict[str, int]]) -> tuple[Any, ...]:
     actions: dict[int, Any] = {}
     for number, rule in enumerate(rules, 1):
         if not isinstance(rule, dict) or set(rule) != set(keys):
-            raise InputError(
-                f"Rule {number} is {json.dumps(rule)}. Give it exactly the keys {', '.join(keys)}."
-            )
+            raise InputError(f"Rule {number} is {json.dumps(rule)}. Give it exactly the keys {', '.join(keys)}.")
         state = {signal: rule[signal] for signal in states[0]}
         if state not in states:
-            raise InputError(
-                f"Rule {number} has the unknown state {state}. Each level is -1, 0 or 1, unquoted."
-            )
+            raise InputError(f"Rule {number} has the unknown state {state}. Each level is -1, 0 or 1, unquoted.")
         if states.index(state) in actions:
             raise InputError(f"Rule {number} repeats the state {state}. Keep one rule for it.")
         actions[states.index(state)] = tuple(rule[turn] for turn in _TURNS)
     if missing := [state for index, state in enumerate(states) if index not in actions]:
-        raise InputError(
-            f"The state {missing[0]} has no rule ({len(missing)} missing in all). Add a line for it."
-        )
+        raise InputError(f"The state {missing[0]} has no rule ({len(missing)} missing in all). Add a line for it.")
     return tuple(actions[index] for index in range(len(states)))

@@ -46,15 +46,11 @@ class Lesson(NamedTuple):
 
 
 @inlined
-def _decide(
-    lesson: Lesson, episode: int, actions: Any, batch: Any, seeds: Any, count: int, interval: float
-) -> None:
+def _decide(lesson: Lesson, episode: int, actions: Any, batch: Any, seeds: Any, count: int, interval: float) -> None:
     """Reward the last action and choose the next, in each run that is due to."""
     rate, exploration = lesson.rates[episode], lesson.explorations[episode]
     due = (1 << count) - 1
-    if lesson.on_change or not (
-        rate or exploration
-    ):  # with a fixed table, the same state gives the same action
+    if lesson.on_change or not (rate or exploration):  # with a fixed table, the same state gives the same action
         due &= nonzero_bits(load(batch, STATE) - load(batch, LAST_STATE))
     per_mm = 1.0 if lesson.on_change else 1 / interval
     while due:
@@ -64,9 +60,7 @@ def _decide(
         if rate:
             before, action = np.uint32(batch[LAST_STATE, run]), np.uint32(batch[_CHOICE, run])
             learn(q, greedy, before, action, batch[CLIMB, run] * per_mm, state, rate, lesson.discount)
-        choice = np.uint32(
-            choose(q, greedy, state, exploration, random.uniform(seeds, run) if exploration else 1.0)
-        )
+        choice = np.uint32(choose(q, greedy, state, exploration, random.uniform(seeds, run) if exploration else 1.0))
         batch[_CHOICE, run], batch[_ACTION, run], batch[CLIMB, run] = choice, actions[choice], 0
     store(batch, LAST_STATE, load(batch, STATE))
     if not lesson.on_change:
@@ -75,14 +69,7 @@ def _decide(
 
 @kernel
 def practise(
-    body: Body,
-    spline: Spline,
-    rule: stepping.Rule,
-    arrays: Any,
-    clock: Any,
-    steps: int,
-    dt: float,
-    lesson: Lesson,
+    body: Body, spline: Spline, rule: stepping.Rule, arrays: Any, clock: Any, steps: int, dt: float, lesson: Lesson
 ) -> None:
     """Like `stepping.advance`, but each batch is an episode, and its lane m is steered by, and teaches, run m."""
     batches, totals, seeds, counts, scratch = arrays

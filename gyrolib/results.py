@@ -94,17 +94,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The averages and the settings, as plain values."""
-        names = (
-            "flow",
-            "policy",
-            "seed",
-            "swimmers",
-            "realisations",
-            "dt",
-            "equilibration",
-            "duration",
-            "note",
-        )
+        names = ("flow", "policy", "seed", "swimmers", "realisations", "dt", "equilibration", "duration", "note")
         averages = {name: asdict(estimate) for name, estimate in self.estimates().items()}
         return averages | {"swimmer": asdict(self.swimmer)} | {name: getattr(self, name) for name in names}
 
@@ -121,14 +111,11 @@ class Result:
         return f"{self.policy} in {self.flow}: {self.swimmers} swimmers, {self.realisations} samples, seed {self.seed}"
 
     def __repr__(self) -> str:
-        lines = [
-            f"{name:>13}  {value} {QUANTITIES[name][1]}".rstrip() for name, value in self.estimates().items()
-        ]
+        lines = [f"{name:>13}  {value} {QUANTITIES[name][1]}".rstrip() for name, value in self.estimates().items()]
         return "\n".join(filter(None, [self._heading(), *lines, self.note]))
 
     def _repr_html_(self) -> str:
         rows = [
-            (name, f"{value} {QUANTITIES[name][1]}", QUANTITIES[name][0])
-            for name, value in self.estimates().items()
+            (name, f"{value} {QUANTITIES[name][1]}", QUANTITIES[name][0]) for name, value in self.estimates().items()
         ]
         return display.table(f"{self._heading()}. {self.note}", ("name", "value", "meaning"), rows)

@@ -40,9 +40,7 @@ def compiled_rule(policy: Any) -> stepping.Rule:
     return policy.compiled()
 
 
-def release(
-    swimmer: Swimmer, flow: Flow, rule: stepping.Rule, seed: int, job: int, count: int, dt: float
-) -> Any:
+def release(swimmer: Swimmer, flow: Flow, rule: stepping.Rule, seed: int, job: int, count: int, dt: float) -> Any:
     """The water of one job, and a swarm of `count` swimmers ready to move in it."""
     water = flow.realise(int(job % flow.realisations), workers.stream(seed, "flow", job))
     swarm = Swarm(swimmer, rule, water, workers.stream(seed, "swimmers", job).random((count, DRAWS)), dt)
@@ -113,9 +111,7 @@ class _Experiment:
 def _run_this_many(experiment: _Experiment, swimmers: int) -> None:
     flow = experiment.flow
     if swimmers * sum(experiment.steps) > timescales.MOST_STEPS:
-        raise checks.InputError(
-            f"swimmers = {swimmers} would take many hours. Ask for fewer, or a shorter run."
-        )
+        raise checks.InputError(f"swimmers = {swimmers} would take many hours. Ask for fewer, or a shorter run.")
     fewest = flow.realisations if 1 < flow.realisations < math.inf else FEWEST_SAMPLES
     per_job = flow.swimmers_per_job if flow.realisations == math.inf else _MOST_AT_ONCE
     jobs = min(experiment.in_rounds(max(fewest, swimmers / per_job)), swimmers)
@@ -174,12 +170,8 @@ def simulate(
     target = checks.positive("tolerance", tolerance) * unit
     dt, settling_in = timescales.time_step(swimmer, flow, dt), timescales.settling_in(swimmer, flow)
     running_dns = flow.holds_data and flow.update_interval < math.inf
-    equilibration = (
-        settling_in if equilibration is None else checks.positive("equilibration", equilibration, zero=True)
-    )
-    duration = (
-        settling_in * (1 if running_dns else 4) if duration is None else checks.positive("duration", duration)
-    )
+    equilibration = settling_in if equilibration is None else checks.positive("equilibration", equilibration, zero=True)
+    duration = settling_in * (1 if running_dns else 4) if duration is None else checks.positive("duration", duration)
     steps = timescales.step_count(equilibration, dt), timescales.step_count(duration, dt)
 
     with workers.progress("simulate", 1) as bar:
@@ -189,9 +181,7 @@ def simulate(
         else:
             _run_this_many(experiment, checks.whole("swimmers", swimmers, least=2))
 
-    note = "The error covers this one snapshot, not the differences between snapshots." * (
-        flow.realisations == 1
-    )
+    note = "The error covers this one snapshot, not the differences between snapshots." * (flow.realisations == 1)
     if swimmers is None and experiment.error() > target:
         note = (
             f"The {flow.realisations} snapshots allow an error of {experiment.error() / unit:.3g}, not "

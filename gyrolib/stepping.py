@@ -46,30 +46,19 @@ def _halfway(now: Any, earlier: Any) -> Any:
 
 
 @inlined
-def move_and_sample(
-    body: Body, spline: Spline, batch: Any, seeds: Any, count: int, scratch: Any, dt: float
-) -> None:
+def move_and_sample(body: Body, spline: Spline, batch: Any, seeds: Any, count: int, scratch: Any, dt: float) -> None:
     """Advance by dt with the present steering, and read the flow at the new position."""
     jitter = vector(0, 0, 0)
     if body.rotational_diffusion and dt:
         random.fill_normal(seeds, count, scratch)
         jitter = math.sqrt(2 * body.rotational_diffusion / dt) * load_vector(scratch, 0)
-    (u, gradient), (u_earlier, earlier) = (
-        splines.load_sample(batch, FLOW),
-        splines.load_sample(batch, EARLIER_FLOW),
-    )
+    (u, gradient), (u_earlier, earlier) = (splines.load_sample(batch, FLOW), splines.load_sample(batch, EARLIER_FLOW))
     splines.store_sample(batch, EARLIER_FLOW, u, gradient)
     u = _halfway(u, u_earlier)
-    gradient = (
-        _halfway(gradient[0], earlier[0]),
-        _halfway(gradient[1], earlier[1]),
-        _halfway(gradient[2], earlier[2]),
-    )
+    gradient = (_halfway(gradient[0], earlier[0]), _halfway(gradient[1], earlier[1]), _halfway(gradient[2], earlier[2]))
     z, turn = load_vector(batch, UP), (load(batch, TURN), load(batch, TURN + 1))
 
-    n_mid, n, p = dynamics.step(
-        body, load_vector(batch, N), load_vector(batch, P), z, gradient, turn, jitter, dt
-    )
+    n_mid, n, p = dynamics.step(body, load_vector(batch, N), load_vector(batch, P), z, gradient, turn, jitter, dt)
     shift = dt * dynamics.velocity(body, n_mid, z, u)
     position = splines.wrap(spline, load_vector(batch, POSITION) + shift * vector(*spline.cells_per_mm))
 
@@ -95,10 +84,7 @@ def sense(body: Body, strides: Any, batch: Any, seeds: Any, count: int, scratch:
     p_z, q_z, s_np, s_nq = dynamics.signals(n, p, z, splines.load_sample(batch, FLOW)[1])
     if body.sensor_noise:
         random.fill_normal(seeds, count, scratch)
-        in_tilt, in_strain = (
-            body.sensor_noise / body.settling_perpendicular,
-            2 * body.sensor_noise / body.length,
-        )
+        in_tilt, in_strain = (body.sensor_noise / body.settling_perpendicular, 2 * body.sensor_noise / body.length)
         p_z, q_z = p_z + in_tilt * load(scratch, 0), q_z + in_tilt * load(scratch, 1)
         s_np, s_nq = s_np + in_strain * load(scratch, 2), s_nq + in_strain * load(scratch, 3)
     if not body.settling_perpendicular:  # no slip, so no sense of tilt

@@ -78,9 +78,7 @@ def check_format(path: PathLike, found: Any, known: int = FORMAT) -> None:
         raise InputError(f"{path} has format version {found}, and this gyrolib reads {known}. Upgrade it.")
 
 
-def save_arrays(
-    path: PathLike, arrays: dict[str, Any], *, compress: bool = False, overwrite: bool = False
-) -> None:
+def save_arrays(path: PathLike, arrays: dict[str, Any], *, compress: bool = False, overwrite: bool = False) -> None:
     """Write named arrays to an `.npz` file."""
     with atomically(path, overwrite) as scratch:
         (np.savez_compressed if compress else np.savez)(scratch, format_version=FORMAT, **arrays)
@@ -106,9 +104,7 @@ def save_dataset(dataset: "xr.Dataset", path: PathLike, *, overwrite: bool = Fal
         if path.suffix.lower() == ".csv":
             scratch.write_text(as_csv(dataset), encoding="utf-8", newline="")
         else:
-            stamped = dataset.assign_attrs(
-                {"gyrolib_version": VERSION} | dataset.attrs, format_version=FORMAT
-            )
+            stamped = dataset.assign_attrs({"gyrolib_version": VERSION} | dataset.attrs, format_version=FORMAT)
             packed = {name: {"zlib": True} for name, data in dataset.data_vars.items() if data.size > 1000}
             stamped.to_netcdf(scratch, engine="h5netcdf", encoding=packed)
 

@@ -30,9 +30,7 @@ def uniform_frames(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 class Swarm:
     """Swimmers placed and turned at random, by `draws[swimmer, DRAWS]`. Call `settle_in` before `advance`."""
 
-    def __init__(
-        self, swimmer: Swimmer, rule: stepping.Rule, water: Water, draws: np.ndarray, dt: float
-    ) -> None:
+    def __init__(self, swimmer: Swimmer, rule: stepping.Rule, water: Water, draws: np.ndarray, dt: float) -> None:
         self.body, self.rule, self.dt, self.size = body_of(swimmer), rule, dt, len(draws)
         self.steps_per_decision = max(1, round(swimmer.sensing_interval / dt))
         self.steps_taken = 0
@@ -44,10 +42,7 @@ class Swarm:
         self.counts = np.minimum(self.size - LANES * np.arange(count), LANES)
         self.arrays = self.batches, self.totals, self.seeds, self.counts, lanes.zeros(SCRATCH_ROWS, LANES)
         up = _SIX_WAYS_UP[(6 * draws[:, 6]).astype(int) if water.any_way_up else np.full(self.size, 2)]
-        self.write(
-            stepping.POSITION,
-            np.hstack([draws[:, :3] * water.spline.cells, *uniform_frames(draws[:, 3:]), up]),
-        )
+        self.write(stepping.POSITION, np.hstack([draws[:, :3] * water.spline.cells, *uniform_frames(draws[:, 3:]), up]))
 
     def write(self, row: int, values: np.ndarray) -> None:
         """Set the rows from `row` on to `values[swimmer, row]`. Spare lanes copy the first swimmers."""
@@ -67,9 +62,7 @@ class Swarm:
 
     def advance(self, spline: Spline, steps: int) -> None:
         """Take `steps` steps in a field that does not change meanwhile."""
-        self._run(
-            spline, (self.steps_taken % self.steps_per_decision, self.steps_per_decision), steps, self.dt
-        )
+        self._run(spline, (self.steps_taken % self.steps_per_decision, self.steps_per_decision), steps, self.dt)
         self.steps_taken += steps
 
     def _run(self, spline: Spline, clock: tuple[int, int], steps: int, dt: float) -> None:

@@ -6,7 +6,7 @@ import inspect
 import itertools
 import shutil
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -36,7 +36,7 @@ def run_point(
     return outcome | {"note": result.note, "samples": result.samples}
 
 
-def labelled(axes: dict[str, Sequence[Any]], outcomes: list[Arrays]) -> "xr.Dataset":
+def labelled(axes: Mapping[str, Sequence[Any]], outcomes: list[Arrays]) -> "xr.Dataset":
     """Outcomes for the product of the axes, with `name` and `name_error` for each quantity that all have."""
     import xarray as xr
 
@@ -47,9 +47,7 @@ def labelled(axes: dict[str, Sequence[Any]], outcomes: list[Arrays]) -> "xr.Data
             data[name] = list(axes), mean, {"long_name": meaning, "units": unit or "1"}
             data[f"{name}_error"] = list(axes), error, {"long_name": "standard error", "units": unit or "1"}
     notes = sorted({str(outcome.get("note", "")) for outcome in outcomes} - {""})
-    return xr.Dataset(
-        data, {name: list(values) for name, values in axes.items()}, {"note": notes[-1]} if notes else {}
-    )
+    return xr.Dataset(data, {name: list(values) for name, values in axes.items()}, {"note": notes[-1]} if notes else {})
 
 
 def prefixed(data: "xr.Dataset", prefix: str) -> dict[str, "xr.DataArray"]:
@@ -57,7 +55,7 @@ def prefixed(data: "xr.Dataset", prefix: str) -> dict[str, "xr.DataArray"]:
     return {f"{prefix}_{name}": variable for name, variable in data.data_vars.items()}
 
 
-def points(axes: dict[str, Sequence[Any]]) -> list[dict[str, Any]]:
+def points(axes: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     """Every combination of the axes' values, the last axis varying fastest."""
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
@@ -66,7 +64,7 @@ def measure(
     runner: Runner,
     name: str,
     seed: int,
-    axes: dict[str, Sequence[Any]],
+    axes: Mapping[str, Sequence[Any]],
     case: Callable[..., tuple],
     share: float = 1,
 ) -> "xr.Dataset":
@@ -98,8 +96,10 @@ def _fingerprint(flow: Flow, policy: Any) -> str:
     if function := getattr(policy, "function", None):
         code, outside = function.__code__, inspect.getclosurevars(function)
         numbers = [
-            v for v in (outside.nonlocals | outside.globals).values() if np.asarray(v).dtype.kind in "fiub"
-        ]  # type: ignore[operator]
+            v
+            for v in {**outside.nonlocals, **outside.globals}.values()
+            if isinstance(v, int | float | tuple | np.ndarray | np.number)
+        ]
         constants = [value for value in code.co_consts if not inspect.iscode(value)]
         digest.update(code.co_code + repr((code.co_names, code.co_varnames, constants, numbers)).encode())
     else:
@@ -138,15 +138,12 @@ def sweep(
     options = {name: checks.number(name, value) for name, value in options.items()}
     grid: dict[str, Any] = {name: _checked_axis(name, values, flow) for name, values in axes.items()}
     if not grid:
-        raise checks.InputError(
-            "There is nothing to sweep. Give a list of values, such as tau_k=[0.3, 1, 3]."
-        )
+        raise checks.InputError("There is nothing to sweep. Give a list of values, such as tau_k=[0.3, 1, 3].")
     for name in set(grid) - set(SWIMMER_PARAMETERS):  # a bad value fails now, not an hour in
         for value in grid[name]:
             checks.positive(name, value, infinite=name == "kubo")
     bodies = [
-        dataclasses.replace(swimmer, **{k: v for k, v in p.items() if k in SWIMMER_PARAMETERS})
-        for p in points(grid)
+        dataclasses.replace(swimmer, **{k: v for k, v in p.items() if k in SWIMMER_PARAMETERS}) for p in points(grid)
     ]
     changes = [{k: v for k, v in point.items() if k not in SWIMMER_PARAMETERS} for point in points(grid)]
 
@@ -164,8 +161,7 @@ def sweep(
     seed = checks.seed_or_new(seed)
     if folder:
         claim_folder(
-            folder,
-            settings | {"seed": seed, "axes": list(grid.items()), "inputs": _fingerprint(flow, policy)},
+            folder, settings | {"seed": seed, "axes": list(grid.items()), "inputs": _fingerprint(flow, policy)}
         )
     with Runner("sweep", client=client, folder=folder) as runner:
         jobs = [

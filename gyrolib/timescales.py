@@ -29,9 +29,7 @@ def time_step(swimmer: Swimmer, flow: Flow, dt: float | None = None) -> float:
     if swimmer.sensing_interval:
         dt = dividing(swimmer.sensing_interval, dt)
     if dt * fastest > 0.5:
-        message = (
-            f"dt = {dt:g} s is too long to follow this motion accurately. The default is {default:.2g} s."
-        )
+        message = f"dt = {dt:g} s is too long to follow this motion accurately. The default is {default:.2g} s."
         warnings.warn(message, checks.GyrolibWarning, stacklevel=3)
     return dt
 
@@ -55,9 +53,7 @@ def settling_in(swimmer: Swimmer, flow: Flow) -> float:
     """A time after which swimmers have forgotten how they started (s)."""
     # The gradient that a swimmer meets changes as it is swept, or swims, out of one eddy into the next.
     stirred = flow.tau_k < math.inf
-    eddy = (
-        min(flow.tau_k * flow.u_rms / (flow.u_rms + _top_speed(swimmer)), flow.lifetime) if stirred else 0.0
-    )
+    eddy = min(flow.tau_k * flow.u_rms / (flow.u_rms + _top_speed(swimmer)), flow.lifetime) if stirred else 0.0
     tumbling = eddy / (10 * flow.tau_k**2)
     relaxation = 1 / (2 * swimmer.reorientation_time) + tumbling + 2 * swimmer.rotational_diffusion
     turning = abs(swimmer.turn_rate)

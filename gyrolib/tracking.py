@@ -22,9 +22,7 @@ def _vectors(name: str, value: Any) -> np.ndarray:
     except (TypeError, ValueError):
         vectors = np.empty(0)
     if vectors.shape[1:] != (3,) or not vectors.size or not np.isfinite(vectors).all():
-        raise checks.InputError(
-            f"{name} = {value!r} is not a vector. Give three numbers, or three for each swimmer."
-        )
+        raise checks.InputError(f"{name} = {value!r} is not a vector. Give three numbers, or three for each swimmer.")
     return vectors
 
 
@@ -35,14 +33,10 @@ def _place(swarm: Swarm, spline: Any, start: dict[str, np.ndarray]) -> np.ndarra
     position, n, p = (np.broadcast_to(vectors, (swarm.size, 3)) for vectors in (position, n, p))
     q = np.cross(n, p)
     if ("p" in start) > ("n" in start) or not np.linalg.norm(q, axis=1).all():
-        raise checks.InputError(
-            "n and p do not make a frame. Give a non-zero n, and a p that is not along it."
-        )
+        raise checks.InputError("n and p do not make a frame. Give a non-zero n, and a p that is not along it.")
     frame = [vectors / np.linalg.norm(vectors, axis=1, keepdims=True) for vectors in (n, np.cross(q, n))]
     up = np.broadcast_to([0, 0, 1], n.shape)
-    swarm.write(
-        stepping.POSITION, np.hstack([np.mod(position * spline.cells_per_mm, spline.cells), *frame, up])
-    )
+    swarm.write(stepping.POSITION, np.hstack([np.mod(position * spline.cells_per_mm, spline.cells), *frame, up]))
     swarm.settle_in(spline)
     return position.astype(float)
 
@@ -80,13 +74,9 @@ def trajectories(
     check_setting(swimmer, flow)
     rule, seed = compiled_rule(policy), checks.seed_or_new(seed)
     start = {
-        key: _vectors(key, value)
-        for key, value in {"position": position, "n": n, "p": p}.items()
-        if value is not None
+        key: _vectors(key, value) for key, value in {"position": position, "n": n, "p": p}.items() if value is not None
     }
-    count = (
-        max(map(len, start.values()), default=16) if swimmers is None else checks.whole("swimmers", swimmers)
-    )
+    count = max(map(len, start.values()), default=16) if swimmers is None else checks.whole("swimmers", swimmers)
     if odd := [key for key, vectors in start.items() if len(vectors) not in (1, count)]:
         raise checks.InputError(
             f"{odd[0]} has {len(start[odd[0]])} vectors for {count} swimmers. Give one, or {count}."
@@ -99,9 +89,7 @@ def trajectories(
     records = timescales.step_count(duration, stride * step) + 1
     skipped = timescales.step_count(checks.positive("equilibration", equilibration, zero=True), step)
     if (size := records * count * 4 * (stepping.CLIMB + 12)) > psutil.virtual_memory().available:
-        raise checks.InputError(
-            f"These paths need {size / 1e9:.0f} GB. Record fewer swimmers, or raise interval."
-        )
+        raise checks.InputError(f"These paths need {size / 1e9:.0f} GB. Record fewer swimmers, or raise interval.")
 
     water, swarm = release(swimmer, flow, rule, seed, 0, count, step)
     here = _place(swarm, water.spline, start)
@@ -132,6 +120,4 @@ def _labelled(times: np.ndarray, positions: np.ndarray, rows: np.ndarray) -> "xr
         "omega_q": (one, rows[..., stepping.TURN + 1], {"units": "rad/s"}),
     }
     data |= {name: (one, rows[..., stepping.SIGNALS + index]) for index, name in enumerate(SIGNALS)}
-    return xr.Dataset(
-        data, {"time": ("time", times, {"units": "s"}), "component": list("xyz"), "along": list("xyz")}
-    )
+    return xr.Dataset(data, {"time": ("time", times, {"units": "s"}), "component": list("xyz"), "along": list("xyz")})

@@ -12,16 +12,7 @@ from gyrolib.beyond.trials import trials
 from gyrolib.paper import study
 from gyrolib.paper.sizes import FULL, Size
 
-__all__ = [
-    "contenders",
-    "explore",
-    "leaderboard",
-    "lessons",
-    "proportional",
-    "rule_search",
-    "surfing",
-    "trials",
-]
+__all__ = ["contenders", "explore", "leaderboard", "lessons", "proportional", "rule_search", "surfing", "trials"]
 
 
 def explore(

@@ -33,10 +33,7 @@ _GAINS, _HORIZONS = (0.5, 1.0, 2.0, 4.0, 8.0), (0.5, 1.0, 2.0, 3.0, 4.0)
 
 def rule_search(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) -> xr.Dataset:
     """All planar rules scored; the winners for one, two and four signals; and Q-learning given as many steps."""
-    runner, planar = (
-        runner or Runner(),
-        {rule.name: rule for rule in size.thinned(search.planar_rules()[::-1])},
-    )
+    runner, planar = (runner or Runner(), {rule.name: rule for rule in size.thinned(search.planar_rules()[::-1])})
     data = measure(
         runner,
         "planar",
@@ -45,7 +42,8 @@ def rule_search(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = No
         lambda turns: (SWIMMER, FROZEN, planar[turns], size.options()),
         0.1,
     )
-    found, steps, tried = [planar[str(data.performance.idxmax().item())]], [], []
+    found, tried = [planar[str(data.performance.idxmax().item())]], []
+    steps: list[int] = []
     for signals in (2, 4):
         hunt = search.Search(SWIMMER, FROZEN, seed, runner, size.episode_share, f"search{signals}")
         found.append(search.find(hunt, signals, start=found[-1] if signals == 4 else None))
@@ -58,18 +56,12 @@ def rule_search(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = No
         plan = learning.schedule_for(SWIMMER, FROZEN, _ROWS[signals].signals, **schedule)
         each = plan.episodes * (plan.equilibration + plan.duration) / timescales.time_step(SWIMMER, FROZEN)
         jobs.append(
-            (
-                FROZEN,
-                _ROWS[signals],
-                math.ceil(budget / each),
-                workers.child_seed(seed, "rival", signals),
-                schedule,
-            )
+            (FROZEN, _ROWS[signals], math.ceil(budget / each), workers.child_seed(seed, "rival", signals), schedule)
         )
     rivals = runner.map(learned.train_job, jobs, "rivals", share=0.4)
     entries = {("search", n): found[n // 2] for n in (2, 4)}
     entries |= {
-        ("Q-learning", n): Policy.from_code(r["policy"][r["best"]], SIGNALS[:n])
+        ("Q-learning", n): Policy.from_code(str(r["policy"][r["best"]]), SIGNALS[:n])
         for n, r in zip((2, 4), rivals, strict=True)
     }
     axes: dict[str, Any] = {"method": ["search", "Q-learning"], "signals": [2, 4]}
@@ -82,9 +74,7 @@ def rule_search(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = No
         0.05,
     )
     race["policy"] = list(axes), np.reshape([policy.code for policy in entries.values()], (2, 2))
-    race = race.assign(
-        steps=("signals", steps), tried=("signals", tried), runs=("signals", [job[2] for job in jobs])
-    )
+    race = race.assign(steps=("signals", steps), tried=("signals", tried), runs=("signals", [job[2] for job in jobs]))
     gains = measure(
         runner,
         "gains",
@@ -101,9 +91,7 @@ def rule_search(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = No
         lambda horizon: (SWIMMER, EVOLVING, rules.surfing(horizon), size.options()),
         0.03,
     )
-    data = data.assign(
-        prefixed(race, "race") | prefixed(gains, "proportional") | prefixed(horizons, "surfing")
-    )
+    data = data.assign(prefixed(race, "race") | prefixed(gains, "proportional") | prefixed(horizons, "surfing"))
     return data.assign(winner=("name", [policy.code for policy in found])).assign_coords(name=list(WINNERS))
 
 
@@ -123,11 +111,7 @@ def leaderboard(
 ) -> xr.Dataset:
     """Every rule in every flow, on fresh seeds. Only the full size runs the evolving DNS."""
     runner = runner or Runner()
-    flows: dict[str, Flow] = {
-        "model, Ku = 10": EVOLVING,
-        "frozen model": FROZEN,
-        "frozen DNS": TurbulentFlow(),
-    }
+    flows: dict[str, Flow] = {"model, Ku = 10": EVOLVING, "frozen model": FROZEN, "frozen DNS": TurbulentFlow()}
 
     def case(flow: str, rule: str) -> tuple:
         return SWIMMER, flows[flow], entries[rule], size.options(slack=0.4 if flows[flow] is EVOLVING else 1)
@@ -137,9 +121,7 @@ def leaderboard(
         return data
     populations: list[dns.Population] = [(SWIMMER, rule) for rule in entries.values()]
     runner.weight *= 0.8
-    blocks = dns.carry_through(runner, "evolving", seed, populations, 16384, 4, None)[
-        1:
-    ]  # the first equilibrates
+    blocks = dns.carry_through(runner, "evolving", seed, populations, 16384, 4, None)[1:]  # the first equilibrates
     outcomes = dns.block_averages(populations, [chain for block in blocks for chain in block])
     return xr.concat([data, labelled({"flow": ["evolving DNS"], "rule": list(entries)}, outcomes)], "flow")
 
@@ -170,9 +152,7 @@ def lessons(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) 
     }
     if not size.swimmers:
         dns_setups = {"evolving": TurbulentFlow(frozen=False), "frozen": frozen_dns}
-        setups = {
-            f"two signals, {name} DNS, crowded": (flow, 2, crowd) for name, flow in dns_setups.items()
-        } | setups
+        setups = {f"two signals, {name} DNS, crowded": (flow, 2, crowd) for name, flow in dns_setups.items()} | setups
     jobs = [
         (runner.send(flow), _ROWS[n], size.runs, workers.child_seed(seed, name), plan)
         for name, (flow, n, plan) in setups.items()
@@ -180,7 +160,7 @@ def lessons(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) 
     trained = dict(zip(setups, runner.map(learned.train_job, jobs, "lessons", share=0.95), strict=True))
 
     def case(setup: str) -> tuple:
-        best = Policy.from_code(trained[setup]["policy"][trained[setup]["best"]], SIGNALS[: setups[setup][1]])
+        best = Policy.from_code(str(trained[setup]["policy"][trained[setup]["best"]]), SIGNALS[: setups[setup][1]])
         return SWIMMER, EVOLVING, best, size.options()
 
     data = measure(runner, "lessons-score", seed, {"setup": list(setups)}, case, 0.05)

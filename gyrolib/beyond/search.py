@@ -21,28 +21,17 @@ _JOBS_A_ROUND = 8
 
 
 def _trial(
-    swimmer: Swimmer,
-    flow: Flow,
-    tables: np.ndarray,
-    seed: int,
-    realisations: range,
-    count: int,
-    steps: tuple[int, int],
+    swimmer: Swimmer, flow: Flow, tables: np.ndarray, seed: int, realisations: range, count: int, steps: tuple[int, int]
 ) -> dict[str, Any]:
     """Every rule meets the same realisations from the same starts. Returns sums of each rule's averages."""
-    rules, dt = (
-        [symmetry.as_policy(table).compiled() for table in tables],
-        timescales.time_step(swimmer, flow),
-    )
+    rules, dt = ([symmetry.as_policy(table).compiled() for table in tables], timescales.time_step(swimmer, flow))
     sums: Any = 0
     for index in realisations:
-        averages = []
+        averages: list[np.ndarray] = []
         for rule in rules:
             if not averages or flow.update_interval < math.inf:  # an evolving flow has to start again
                 water = flow.pick(seed, "flow", index)
-            swarm = Swarm(
-                swimmer, rule, water, workers.stream(seed, "swimmers", index).random((count, DRAWS)), dt
-            )
+            swarm = Swarm(swimmer, rule, water, workers.stream(seed, "swimmers", index).random((count, DRAWS)), dt)
             swarm.settle_in(water.spline)
             for stretch in steps:
                 swarm.collect()
@@ -74,8 +63,7 @@ class Search:
         seed = workers.child_seed(self.seed, self.name, self.rounds)
         parts = np.array_split(np.array(tables), min(len(tables), _JOBS_A_ROUND))
         jobs = [
-            (self.swimmer, self.runner.send(self.flow), part, seed, range(realisations), count, steps)
-            for part in parts
+            (self.swimmer, self.runner.send(self.flow), part, seed, range(realisations), count, steps) for part in parts
         ]
         outcomes = self.runner.map(_trial, jobs, f"{self.name}-{self.rounds}", share=0.01)
         self.rounds += 1
@@ -133,8 +121,7 @@ def even_handed_rules(signals: int) -> list[np.ndarray]:
     """Rules that treat p and q alike, turning about q on (p_z, q_z), or with four signals on (p_z, S_np)."""
     shape = (3, 3) if signals == 2 else (3, 1, 3, 1)
     choices = (
-        np.broadcast_to(np.reshape(turns, shape), (3,) * signals)
-        for turns in itertools.product(LEVELS, repeat=9)
+        np.broadcast_to(np.reshape(turns, shape), (3,) * signals) for turns in itertools.product(LEVELS, repeat=9)
     )
     return symmetry.distinct([symmetry.even_handed(about_q) for about_q in choices])
 

@@ -23,7 +23,7 @@ REMOVALS = {
     "swimming": replace(_SWIMMER, speed=0),
     "bottom-heaviness": replace(_SWIMMER, reorientation_time=math.inf),
 }
-HANDICAPS: dict[str, tuple[dict[str, float], float | None]] = {  # changes to the swimmer, and the time step
+HANDICAPS: dict[str, tuple[dict[str, Any], float | None]] = {  # changes to the swimmer, and the time step
     "every 0.0125 s": ({"sensing_interval": 0.0125}, None),
     "every 0.04 s": ({"sensing_interval": 0.04}, None),
     "every 0.04 s, half the step": ({"sensing_interval": 0.04}, 0.02),
@@ -59,9 +59,7 @@ def trials(
     data = measure(
         runner, "handicaps", seed, {"handicap": size.thinned(list(HANDICAPS)), "rule": pair}, handicapped, 0.5
     )
-    removed = measure(
-        runner, "removals", seed, {"removed": size.thinned(list(REMOVALS)), "rule": pair}, without, 0.15
-    )
+    removed = measure(runner, "removals", seed, {"removed": size.thinned(list(REMOVALS)), "rule": pair}, without, 0.15)
     axes: dict[str, Any] = {"u_rms": [1.0, 10.0], "tau_k": size.thinned(KOLMOGOROV_TIMES)}
     return data.assign(
         prefixed(removed, "without") | prefixed(measure(runner, "seas", seed, axes, elsewhere, 0.35), "seas")

@@ -16,9 +16,7 @@ from gyrolib.cli import arguments as flags
 from gyrolib.flows import snapshots
 from gyrolib.sweeps import SWIMMER_PARAMETERS
 
-_SCHEDULE = {
-    field.name: {int: int, str: str}.get(field.type, float) for field in dataclasses.fields(gl.Schedule)
-}  # type: ignore[arg-type]
+_SCHEDULE = {f.name: f.type if f.type in (int, str) else float for f in dataclasses.fields(gl.Schedule)}
 
 
 def _plain(value: Any) -> Any:
@@ -52,11 +50,7 @@ def _simulate(arguments: argparse.Namespace) -> None:
     if arguments.tolerance is not None:  # a tolerance is a ratio to v₀
         swimmer.reference_speed()
     result = gl.simulate(
-        swimmer,
-        _flow(arguments),
-        policy,
-        seed=arguments.seed,
-        **flags.given(arguments, flags.SIMULATION_OPTIONS),
+        swimmer, _flow(arguments), policy, seed=arguments.seed, **flags.given(arguments, flags.SIMULATION_OPTIONS)
     )
     _print(arguments, result, result.to_dict())
     try:
@@ -80,7 +74,7 @@ def _train(arguments: argparse.Namespace) -> None:
         swimmer, flow, training.best, seed=training.seed, dt=training.schedule.dt
     )  # on streams of its own
     share = f"{training.policies.count(training.best)} of {len(training.policies)} runs"
-    text = f"{training.best}\n\nFound by {share}, with seed {training.seed}. Performance on fresh seeds: {score.performance}"
+    text = f"{training.best}\n\nFound by {share}, with seed {training.seed}. Scored afresh: {score.performance}"
     data = {
         "seed": training.seed,
         "schedule": dataclasses.asdict(training.schedule),
@@ -89,14 +83,13 @@ def _train(arguments: argparse.Namespace) -> None:
     _print(
         arguments,
         text,
-        data
-        | {"policies": [p.code for p in training.policies], "performance": score.to_dict()["performance"]},
+        data | {"policies": [p.code for p in training.policies], "performance": score.to_dict()["performance"]},
     )
 
 
 def _sweep(arguments: argparse.Namespace) -> None:
     """Simulate every combination of the parameters that are given several values."""
-    axes = {}
+    axes: dict[str, Any] = {}
     for name, values in flags.given(arguments, (*SWIMMER_PARAMETERS, *flags.FLOW_PARAMETERS)).items():
         try:
             axes[name] = [float(word) for word in flags.words(values)]
@@ -111,26 +104,18 @@ def _sweep(arguments: argparse.Namespace) -> None:
     with flags.client(arguments) as client:
         data = gl.sweep(*setting, client=client, **options, **axes)
     table = data.to_dataframe().reset_index()
-    shown = [
-        name
-        for name in table
-        if name in axes or str(name).removesuffix("_error") in ("performance", "vz", "nz")
-    ]
-    text = f"{table[shown].to_string(index=False, float_format='{:.4g}'.format)}\nSeed {data.attrs['seed']}. {data.attrs.get('note', '')}"
+    shown = [name for name in table if name in axes or str(name).removesuffix("_error") in ("performance", "vz", "nz")]
+    text = table[shown].to_string(index=False, float_format="{:.4g}".format)
+    text += f"\nSeed {data.attrs['seed']}. {data.attrs.get('note', '')}"
     _print(arguments, text, data.attrs | {"points": table.to_dict("records")})
 
 
 def _study(arguments: argparse.Namespace, run: Callable[..., Any]) -> None:
-    size, only = (
-        gl.paper.QUICK if arguments.quick else gl.paper.FULL,
-        arguments.only and flags.words(arguments.only),
-    )
+    size, only = (gl.paper.QUICK if arguments.quick else gl.paper.FULL, arguments.only and flags.words(arguments.only))
     with flags.client(arguments) as client:
         results = run(size, out=arguments.out, only=only, client=client, **flags.given(arguments, ["seed"]))
     _print(
-        arguments,
-        f"{', '.join(results)}: complete, in {arguments.out}",
-        {"out": arguments.out, "parts": list(results)},
+        arguments, f"{', '.join(results)}: complete, in {arguments.out}", {"out": arguments.out, "parts": list(results)}
     )
 
 
@@ -166,14 +151,10 @@ def _parser() -> argparse.ArgumentParser:
         )
         command._negative_number_matcher = re.compile(r"-(\.?\d|inf)")  # so that -1,0,1 and -1e-3 are values
         command.set_defaults(run=run)
-        command.add_argument(
-            "--seed", type=int, help="Fixes the result." + " [1]" * (run in (_reproduce, _beyond))
-        )
+        command.add_argument("--seed", type=int, help="Fixes the result." + " [1]" * (run in (_reproduce, _beyond)))
         command.add_argument("--json", action="store_true", help="Print for programs.")
         if run not in (_simulate, _snapshots):
-            command.add_argument(
-                "--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler."
-            )
+            command.add_argument("--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler.")
     for run, what in (
         (_train, "the best policy as JSON"),
         (_sweep, "the results as .nc or .csv. The same command resumes"),
@@ -187,16 +168,12 @@ def _parser() -> argparse.ArgumentParser:
     group = sub[_train].add_argument_group(
         "learning", "Defaults are the paper's Table 3. See gyrolib.Schedule for the rest."
     )
-    group.add_argument(
-        "--signals", nargs="+", default=["p_z"], help=flags.explained(gl.train, "signals") + " [p_z]"
-    )
+    group.add_argument("--signals", nargs="+", default=["p_z"], help=flags.explained(gl.train, "signals") + " [p_z]")
     for name, kind in {"actions": str, "runs": int, **_SCHEDULE}.items():
         group.add_argument(flags.flag(name), type=kind, help=flags.explained(gl.train, name))
     for run, folder in ((_reproduce, "results"), (_beyond, "results-beyond")):
         sub[run].add_argument("--out", default=folder, metavar="DIR", help=f"Where to write. [{folder}]")
-        sub[run].add_argument(
-            "--only", nargs="+", metavar="PART", help="Only these parts. An unknown name lists them."
-        )
+        sub[run].add_argument("--only", nargs="+", metavar="PART", help="Only these parts. An unknown name lists them.")
         sub[run].add_argument("--quick", action="store_true", help="A small size, with large errors.")
     sub[_snapshots].add_argument("--out", required=True, metavar="DIR", help="Where to write.")
     sub[_snapshots].add_argument("--count", type=int, default=8, help="How many. [8]")
@@ -212,9 +189,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     with warnings.catch_warnings():
         warnings.simplefilter("always", gl.GyrolibWarning)
-        warnings.showwarning = lambda message, *_, **__: print(
-            f"gyrolib: warning: {message}", file=sys.stderr
-        )
+        warnings.showwarning = lambda message, *_, **__: print(f"gyrolib: warning: {message}", file=sys.stderr)
         try:
             arguments.run(arguments)
         except (gl.InputError, OSError, MemoryError) as error:

@@ -12,15 +12,9 @@ import gyrolib as gl
 from gyrolib.sweeps import SWIMMER_PARAMETERS
 
 FLOW_PARAMETERS = ("u_rms", "tau_k", "kubo")
-SIMULATION_OPTIONS = {
-    "tolerance": float,
-    "swimmers": int,
-    "duration": float,
-    "equilibration": float,
-    "dt": float,
-}
+SIMULATION_OPTIONS = {"tolerance": float, "swimmers": int, "duration": float, "equilibration": float, "dt": float}
 _FILE_OPTIONS = ("box_size", "time", "axes", "variables", "length_unit")
-_CLASSIC = {"taylor-green": gl.taylor_green_flow, "abc": gl.abc_flow, "kolmogorov": gl.kolmogorov_flow}
+_CLASSIC: dict[str, Any] = {"taylor-green": gl.taylor_green_flow, "abc": gl.abc_flow, "kolmogorov": gl.kolmogorov_flow}
 _FLOW_FLAGS = {  # what each kind of flow takes
     "statistical": {"u_rms", "tau_k", "kubo", "dissipation"},
     "turbulent": {"u_rms", "tau_k", "dissipation", "frozen", "snapshots"},
@@ -60,9 +54,7 @@ def add_setting(parser: argparse.ArgumentParser, lists: bool = False) -> None:
     number: dict[str, Any] = {"metavar": "X"} | ({"nargs": "+"} if lists else {"type": float})
     group = parser.add_argument_group("swimmer")
     for field in dataclasses.fields(gl.Swimmer):
-        group.add_argument(
-            flag(field.name), **number, help=f"{explained(gl.Swimmer, field.name)} [{field.default}]"
-        )
+        group.add_argument(flag(field.name), **number, help=f"{explained(gl.Swimmer, field.name)} [{field.default}]")
     group = parser.add_argument_group("flow")
     kinds = ", ".join(kind for kind in _FLOW_FLAGS if kind != "file")
     group.add_argument("--flow", nargs="+", default=["statistical"], help=f"{kinds}, or files [statistical]")
@@ -88,9 +80,7 @@ def add_setting(parser: argparse.ArgumentParser, lists: bool = False) -> None:
 def add_simulation(parser: argparse.ArgumentParser) -> None:
     """Flags for the policy and for `simulate`."""
     group = parser.add_argument_group("simulation")
-    group.add_argument(
-        "--policy", default="planar", help=f"{', '.join(_named_policies())}, or a JSON file [planar]"
-    )
+    group.add_argument("--policy", default="planar", help=f"{', '.join(_named_policies())}, or a JSON file [planar]")
     for name, kind in SIMULATION_OPTIONS.items():
         group.add_argument(flag(name), type=kind, help=explained(gl.simulate, name))
 
@@ -104,30 +94,24 @@ def flow(arguments: argparse.Namespace) -> gl.Flow:
     """The flow that the flags describe. A flag that does not apply to it is an error, never ignored."""
     name = arguments.flow[0]
     kind = name if name in _FLOW_FLAGS and len(arguments.flow) == 1 else "file"
-    if kind == "file" and (
-        missing := [path for path in arguments.flow if not Path(path).expanduser().exists()]
-    ):
+    if kind == "file" and (missing := [path for path in arguments.flow if not Path(path).expanduser().exists()]):
         names = ", ".join(kind for kind in _FLOW_FLAGS if kind != "file")
         raise gl.InputError(
             f"--flow {missing[0]} is neither a file nor a flow's name. Check the path, or choose from {names}."
         )
     options = given(arguments, sorted(set().union(*_FLOW_FLAGS.values())))
     if stray := sorted(set(options) - _FLOW_FLAGS[kind]):
-        raise gl.InputError(
-            f"{flag(stray[0])} does not apply to --flow {name}. Leave it out, or choose another flow."
-        )
+        raise gl.InputError(f"{flag(stray[0])} does not apply to --flow {name}. Leave it out, or choose another flow.")
     if "dissipation" in options:
         if "tau_k" in options:
             raise gl.InputError("--dissipation and --tau-k both set the Kolmogorov time. Give one of them.")
         options["tau_k"] = gl.kolmogorov_time(options.pop("dissipation"), swimmer(arguments).viscosity)
     if kind in _CLASSIC:
         sides = options.pop("box_size", [50.0])
-        return _CLASSIC[kind](box_size=sides[0] if len(sides) == 1 else sides).replace(**options)  # type: ignore[operator]
+        return _CLASSIC[kind](box_size=sides[0] if len(sides) == 1 else sides).replace(**options)
     if kind == "file":
         return gl.open_flow(arguments.flow, **options)
-    return {"statistical": gl.StatisticalFlow, "turbulent": gl.TurbulentFlow, "still": gl.StillWater}[kind](
-        **options
-    )
+    return {"statistical": gl.StatisticalFlow, "turbulent": gl.TurbulentFlow, "still": gl.StillWater}[kind](**options)
 
 
 def _named_policies() -> dict[str, gl.Policy]:

@@ -43,9 +43,7 @@ def settings_in(folder: storage.PathLike) -> dict[str, Any]:
     try:
         return dict(json.loads(path.read_bytes())) if path.is_file() else {}
     except (ValueError, TypeError):
-        raise checks.InputError(
-            f"{path} is damaged or not gyrolib's. Use another place for the results."
-        ) from None
+        raise checks.InputError(f"{path} is damaged or not gyrolib's. Use another place for the results.") from None
 
 
 class Runner:
@@ -58,13 +56,9 @@ class Runner:
         total: The length of the bar. Each part of a study sets `weight` to its own length, in the same unit.
     """
 
-    def __init__(
-        self, label: str = "", *, client: Any = None, folder: Path | None = None, total: float = 1
-    ) -> None:
+    def __init__(self, label: str = "", *, client: Any = None, folder: Path | None = None, total: float = 1) -> None:
         if client is not None and not hasattr(client, "scatter"):
-            raise checks.InputError(
-                f"client = {client!r} is not a Dask client. Pass distributed.Client(address)."
-            )
+            raise checks.InputError(f"client = {client!r} is not a Dask client. Pass distributed.Client(address).")
         self.client, self.folder, self.bar = client, folder, workers.progress(label, total)
         self.weight = total
         self._sent: dict[int, Any] = {}
@@ -131,9 +125,7 @@ class Runner:
                 self.bar.update(each)
         return [outcomes[index] for index in range(len(jobs))]
 
-    def _on_cluster(
-        self, function: Callable[..., Any], jobs: dict[int, tuple]
-    ) -> Iterator[tuple[int, Arrays]]:
+    def _on_cluster(self, function: Callable[..., Any], jobs: dict[int, tuple]) -> Iterator[tuple[int, Arrays]]:
         from distributed import as_completed
 
         with warnings.catch_warnings():  # a DNS state is large, and does have to travel

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 LANES = 16
+intrinsic: Any = extending.intrinsic  # callers leave out an intrinsic's first parameter, which its stub misses
 _FLOATS, _INTS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
 
 
@@ -65,9 +66,7 @@ def _elementwise(functions: list[Any], emit: Callable[..., Any], arity: int = 2)
         return cgutils.pack_array(builder, [emit(builder, *(x[r % len(x)] for x in operands)) for r in rows])
 
     typer = (lambda a: result_type(a)) if arity == 1 else (lambda a, b: result_type(a, b))
-    mixtures = (
-        [(_Lanes,)] if arity == 1 else [(_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)]
-    )
+    mixtures = [(_Lanes,)] if arity == 1 else [(_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)]
     for function in functions:
         type_callable(function)(lambda context: typer)
         for kinds in mixtures:
@@ -202,9 +201,7 @@ def nonzero_bits(typing_context: Any, value: Any) -> Any:
 @intrinsic
 def lowest_bit(typing_context: Any, bits: Any) -> Any:
     """The place of the lowest bit that is set."""
-    return types.uint64(bits), lambda context, builder, signature, values: builder.cttz(
-        values[0], ir.IntType(1)(0)
-    )
+    return types.uint64(bits), lambda context, builder, signature, values: builder.cttz(values[0], ir.IntType(1)(0))
 
 
 def shuffler(pattern: Any) -> Any:
@@ -227,8 +224,6 @@ def call_with(typing_context: Any, address: Any, array: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         data = context.make_array(array)(context, builder, values[1]).data
-        builder.call(
-            builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), [data.type]).as_pointer()), [data]
-        )
+        builder.call(builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), [data.type]).as_pointer()), [data])
 
     return types.void(address, array), emit

@@ -46,7 +46,7 @@ def thread_count() -> int:
     if in_job():
         return 1  # the cores are already shared out among jobs
     # Asking numba would start its thread pool, which gyrolib does not use and which is unsafe to fork.
-    return numba.get_num_threads() if parallel._is_initialized else numba.config.NUMBA_NUM_THREADS
+    return numba.get_num_threads() if parallel._is_initialized else vars(numba.config)["NUMBA_NUM_THREADS"]
 
 
 def stop_if_asked() -> None:
@@ -112,10 +112,8 @@ def in_parallel(function: Callable[[Job], Outcome], jobs: Iterable[Job]) -> Iter
 
 def progress(label: str, total: float) -> Any:
     """A bar that appears after a second, on a terminal or in a live notebook, and not within a job."""
-    in_notebook = "ipykernel" in sys.modules and not os.environ.get("GYROLIB_QUIET")
-    on_terminal = sys.stderr is not None and sys.stderr.isatty() and not os.environ.get("GYROLIB_QUIET")
-    shown = (in_notebook or on_terminal) and not in_job()
+    in_notebook = "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    shown = (in_notebook or on_terminal) and not in_job() and not os.environ.get("GYROLIB_QUIET")
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
-    return tqdm(
-        desc=label, total=total, bar_format=layout, delay=1, leave=False, smoothing=0, disable=not shown
-    )
+    return tqdm(desc=label, total=total, bar_format=layout, delay=1, leave=False, smoothing=0, disable=not shown)

@@ -84,9 +84,7 @@ class Flow(ABC):
     def _repr_html_(self) -> str:
         rows = [("u_rms", f"{self.u_rms:.4g} mm/s"), ("τ_K", f"{self.tau_k:.4g} s")]
         rows += [("independent realisations", f"{self.realisations:g}".replace("inf", "unlimited"))]
-        return display.table(
-            repr(self), ("property", "value"), rows + [("note", note) for note in self.notes]
-        )
+        return display.table(repr(self), ("property", "value"), rows + [("note", note) for note in self.notes])
 
 
 @dataclass(frozen=True)
@@ -106,9 +104,7 @@ class StillWater(Flow):
 
     def replace(self, **changes: Any) -> "StillWater":
         if changes:
-            raise checks.InputError(
-                f"Still water has no {', '.join(changes)}. Leave it out, or use another flow."
-            )
+            raise checks.InputError(f"Still water has no {', '.join(changes)}. Leave it out, or use another flow.")
         return self
 
 

@@ -22,10 +22,11 @@ def taylor_green_flow(speed: float = 5.0, box_size: float = 50.0) -> GriddedFlow
     return _from_formula(lambda x, y, z: (np.sin(x) * np.cos(z), 0, -np.cos(x) * np.sin(z)), speed, box_size)
 
 
-def abc_flow(
-    speed: float = 5.0, box_size: float = 50.0, a: float = 1.0, b: float = 1.0, c: float = 1.0
-) -> GriddedFlow:
-    """The Arnold–Beltrami–Childress flow: u = speed · (a sin kz + c cos ky, b sin kx + a cos kz, c sin ky + b cos kx)."""
+def abc_flow(speed: float = 5.0, box_size: float = 50.0, a: float = 1.0, b: float = 1.0, c: float = 1.0) -> GriddedFlow:
+    """The Arnold–Beltrami–Childress flow.
+
+    u = speed · (a sin kz + c cos ky, b sin kx + a cos kz, c sin ky + b cos kx).
+    """
     a, b, c = checks.number("a", a), checks.number("b", b), checks.number("c", c)
 
     def formula(x: Any, y: Any, z: Any) -> Any:

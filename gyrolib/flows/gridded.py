@@ -18,9 +18,7 @@ def checked_velocity(velocity: Any, dtype: Any = np.float32) -> np.ndarray:
         raise checks.InputError("velocity has masked gaps. Give a value at every grid point.")
     velocity = np.asarray(velocity)
     if velocity.dtype.kind not in "fiu":
-        raise checks.InputError(
-            f"velocity holds {velocity.dtype} values. Give real velocities at grid points."
-        )
+        raise checks.InputError(f"velocity holds {velocity.dtype} values. Give real velocities at grid points.")
     if velocity.ndim != 4 or velocity.shape[3] != 3 or not velocity.size:
         raise checks.InputError(
             f"velocity has shape {velocity.shape}. Give an array of shape (nx, ny, nz, 3), components last."
@@ -54,9 +52,7 @@ def derivative(values: np.ndarray, axis: int, side: float) -> np.ndarray:
 def _scale_factors(flow: Flow, u_rms: float | None, tau_k: float | None) -> tuple[float, float]:
     """The factors on velocities and lengths that give a flow these values."""
     if flow.tau_k == math.inf:
-        raise checks.InputError(
-            "This flow has no strain, so it cannot be rescaled. Scale its velocity yourself."
-        )
+        raise checks.InputError("This flow has no strain, so it cannot be rescaled. Scale its velocity yourself.")
     speed = 1.0 if u_rms is None else checks.positive("u_rms", u_rms) / flow.u_rms
     return speed, speed * (1.0 if tau_k is None else checks.positive("tau_k", tau_k) / flow.tau_k)
 
@@ -127,10 +123,7 @@ class GriddedFlow(Flow):
         return {name: value for name, value in vars(self).items() if name != "spline"}  # workers rebuild it
 
     def __repr__(self) -> str:
-        grid, box = (
-            "×".join(map(str, self.velocity.shape[:3])),
-            "×".join(f"{side:.4g}" for side in self.box_size),
-        )
+        grid, box = ("×".join(map(str, self.velocity.shape[:3])), "×".join(f"{side:.4g}" for side in self.box_size))
         return f"GriddedFlow({grid} points, box {box} mm, u_rms={self.u_rms:.4g}, tau_k={self.tau_k:.4g})"
 
 
@@ -179,6 +172,4 @@ class FlowEnsemble(Flow):
         return self.rescaled(**changes) if changes else self
 
     def __repr__(self) -> str:
-        return (
-            f"FlowEnsemble({len(self.snapshots)} snapshots, u_rms={self.u_rms:.4g}, tau_k={self.tau_k:.4g})"
-        )
+        return f"FlowEnsemble({len(self.snapshots)} snapshots, u_rms={self.u_rms:.4g}, tau_k={self.tau_k:.4g})"

@@ -90,7 +90,7 @@ class NavierStokes:
         self._k_squared = k[0] ** 2 + k[1] ** 2 + k[2] ** 2
         self._k = [axis.ravel().astype(self.dtype) for axis in (k[0], k[1], np.repeat(k[2], 2))]
         in_box_units = np.sqrt(self._k_squared) * max(self.box_size) / (2 * np.pi)
-        self._forced = (slice(None), *np.nonzero((in_box_units > 0) & (in_box_units < FORCED_BELOW)))
+        self._forced: Any = (slice(None), *np.nonzero((in_box_units > 0) & (in_box_units < FORCED_BELOW)))
         self._flux = spectral.MomentumFlux(self.shape, self.dtype)
         self._now, self._before, self._next = (np.zeros_like(self.spectrum) for _ in range(3))
         self._last_dt, self._decay = 0.0, (0.0, np.ones(0))
@@ -154,9 +154,7 @@ class NavierStokes:
         for j, flux in self._flux.slabs(spectrum):
             _store_advection(flux.view(self.dtype), j, *self._k, scale, real_out)
         if self.power:
-            out[self._forced] += (
-                1j * self.power * spectrum[self._forced] / (2 * self._forced_energy(spectrum))
-            )
+            out[self._forced] += 1j * self.power * spectrum[self._forced] / (2 * self._forced_energy(spectrum))
 
     def _combine(self, dt: float, now: float, before: float) -> float:
         if self._decay[0] != dt:

@@ -18,9 +18,7 @@ VISCOSITY = 1.0  # mm²/s
 POWER = 1.0  # mm²/s³: with this viscosity, the Kolmogorov length and time are 1 mm and 1 s
 RESOLUTION = 1.78  # the highest wavenumber times the Kolmogorov length
 TIME_STEP = 0.02  # s
-COURANT = (
-    0.65  # radians that the shortest wave may advance in a step before Adams–Bashforth outgrows viscosity
-)
+COURANT = 0.65  # radians that the shortest wave may advance in a step before Adams–Bashforth outgrows viscosity
 SPIN_UP = 60.0  # s, about five turnovers of the largest eddies
 SPACING = 20.0  # s between snapshots
 SHIPPED = Path(__file__).parent / "data"

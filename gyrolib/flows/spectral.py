@@ -71,7 +71,7 @@ def _halves(count: int) -> tuple[slice, slice]:
 
 
 @kernel
-def _multiply(velocity: np.ndarray, stress: np.ndarray) -> float:
+def _multiply(velocity: np.ndarray, stress: np.ndarray) -> Any:
     """Fill in the five products, and return the largest u²."""
     peak = np.int32(0)  # positive floats sort as their bits do, and a maximum of integers vectorises
     for i in range(velocity.shape[1]):

@@ -122,11 +122,7 @@ def _corner(nodes: Any, scratch: Any, m: int) -> tuple[int, int, int]:
     """Where the 64 nodes around point m begin, and the strides along x and y."""
     dy = 4 * nodes.shape[2]
     dx = dy * nodes.shape[1]
-    return (
-        int(scratch[_CELL, m]) * dx + int(scratch[_CELL + 1, m]) * dy + int(scratch[_CELL + 2, m]) * 4,
-        dx,
-        dy,
-    )
+    return (int(scratch[_CELL, m]) * dx + int(scratch[_CELL + 1, m]) * dy + int(scratch[_CELL + 2, m]) * 4, dx, dy)
 
 
 @inlined
@@ -229,8 +225,6 @@ def sample_points(spline: Spline, points: np.ndarray) -> tuple[np.ndarray, np.nd
     in_cells = np.mod(points, np.divide(spline.cells, spline.cells_per_mm)) * spline.cells_per_mm
     padded = np.pad(in_cells, ((0, -len(points) % LANES), (0, 0))).reshape(-1, LANES, 3)
     out = lanes.zeros(len(padded), 4, 3, LANES)
-    _sample_batches(
-        spline, np.ascontiguousarray(padded.swapaxes(1, 2), "f4"), lanes.zeros(SCRATCH_ROWS, LANES), out
-    )
+    _sample_batches(spline, np.ascontiguousarray(padded.swapaxes(1, 2), "f4"), lanes.zeros(SCRATCH_ROWS, LANES), out)
     by_point = out.transpose(0, 3, 2, 1).reshape(-1, 3, 4)[: len(points)].astype(float)
     return by_point[..., 0], by_point[..., 1:]

@@ -50,9 +50,7 @@ class StatisticalFlow(Flow):
 
     def __post_init__(self) -> None:
         for name in self.parameters:
-            object.__setattr__(
-                self, name, checks.positive(name, getattr(self, name), infinite=name == "kubo")
-            )
+            object.__setattr__(self, name, checks.positive(name, getattr(self, name), infinite=name == "kubo"))
         if self.box < 3 or self.resolution < 1.75 or self.box * self.resolution > 256:
             raise checks.InputError(
                 f"box = {self.box:g} with resolution = {self.resolution:g} cannot hold this flow. Give a box of "
@@ -130,12 +128,7 @@ def _waves(box: float, grid: int) -> tuple[np.ndarray, ...]:
     nodes *= np.sqrt(variance) / splines.smoothing(k * box / grid)
     partner, factor = np.maximum(np.where(is_cosine, wave + 1, wave - 1), 0), np.where(is_cosine, k, -k)
     by_component = np.kron(nodes.T, np.eye(3, 4))
-    return (
-        nodes[: grid + 3].astype("f4"),
-        by_component.astype("f4"),
-        partner.astype("u8"),
-        factor.astype("f4"),
-    )
+    return (nodes[: grid + 3].astype("f4"), by_component.astype("f4"), partner.astype("u8"), factor.astype("f4"))
 
 
 @inlined

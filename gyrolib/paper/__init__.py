@@ -12,7 +12,7 @@ from gyrolib.paper.stored import load
 from gyrolib.paper.tables import table_1, table_3
 
 __all__ = [
-    "FULL", "PARTS", "QUICK", "Size", "claims", "convergence", "figure_1", "figure_2", "figure_3", "figure_4", "figure_5",
-    "load", "plots", "published", "readings", "remarks", "reproduce", "table_1", "table_2", "table_3", "tables",
-    "turbulence",
+    "FULL", "PARTS", "QUICK", "Size", "claims", "convergence", "figure_1", "figure_2", "figure_3", "figure_4",
+    "figure_5", "load", "plots", "published", "readings", "remarks", "reproduce", "table_1", "table_2", "table_3",
+    "tables", "turbulence",
 ]  # fmt: skip

@@ -76,22 +76,14 @@ def _model(load: Load) -> Iterator[Claim]:
     ):
         yield Claim("table-1", statement, *_printed(text), Estimate(value, 0))
     rules = len(policies.ACTIONS["3d"]) ** 3 ** len(policies.SIGNALS)
-    yield Claim(
-        "table-3", "log₁₀ of the number of four-signal rules", *_printed("77"), Estimate(math.log10(rules), 0)
-    )
+    yield Claim("table-3", "log₁₀ of the number of four-signal rules", *_printed("77"), Estimate(math.log10(rules), 0))
     yield Claim("dns-table", "Re_λ of the DNS", "60", (55, 65), Estimate.of(dns.reynolds.values.ravel()))
     small, near = 1e-3, 1 - 1e-4
     for statement, ratio in (
         ("Planar alignment at zero threshold, over π/4", theory.planar_alignment(0) / (math.pi / 4)),
         ("Planar alignment over its series", theory.planar_alignment(small) / theory.planar_series(small)),
-        (
-            "Planar alignment over its limit near 1",
-            theory.planar_alignment(near) / theory.planar_near_one(near),
-        ),
-        (
-            "Two-signal alignment over its series",
-            theory.two_signal_alignment(0.1) / theory.two_signal_series(0.1),
-        ),
+        ("Planar alignment over its limit near 1", theory.planar_alignment(near) / theory.planar_near_one(near)),
+        ("Two-signal alignment over its series", theory.two_signal_alignment(0.1) / theory.two_signal_series(0.1)),
         (
             "Two-signal alignment over its limit near 1",
             theory.two_signal_alignment(near) / theory.two_signal_near_one(near),
@@ -121,23 +113,15 @@ def _learning(load: Load) -> Iterator[Claim]:
         for rule, values in published.RULES.items():
             yield Claim("table2", f"{flow}: {rule} rule", *_tabled(values[column]), formula[rule])
         for name, row in published.ROWS.items():
-            yield Claim(
-                "table2", f"{flow}: learned, {name}", *_tabled(row.performance[column]), learned[name]
-            )
+            yield Claim("table2", f"{flow}: learned, {name}", *_tabled(row.performance[column]), learned[name])
 
         def using(tilts: int, strain: bool, learned: dict[str, Estimate] = learned) -> Estimate:
-            return _mean(
-                v for name, v in learned.items() if name.count("_z") == tilts and ("s_n" in name) == strain
-            )
+            return _mean(v for name, v in learned.items() if name.count("_z") == tilts and ("s_n" in name) == strain)
 
         tilt_gain = using(1, False) - formula["naive"]
         yield Claim("table2", f"{flow}: gain of one tilt signal over naive", "positive", POSITIVE, tilt_gain)
         yield Claim(
-            "table2",
-            f"{flow}: gain of a second tilt signal",
-            "positive",
-            POSITIVE,
-            using(2, False) - using(1, False),
+            "table2", f"{flow}: gain of a second tilt signal", "positive", POSITIVE, using(2, False) - using(1, False)
         )
         yield Claim(
             "table2",
@@ -171,11 +155,7 @@ def _learning(load: Load) -> Iterator[Claim]:
 
         is_planar = maps.policy.sel(flow=flow, row="planar: p_z").values == policies.planar.code
         yield Claim(
-            "figure2",
-            f"{flow}: share of runs that find the planar rule",
-            "most",
-            (0.5, 1),
-            Estimate.of(is_planar),
+            "figure2", f"{flow}: share of runs that find the planar rule", "most", (0.5, 1), Estimate.of(is_planar)
         )
         runs = maps.sel(flow=flow, row="3d: p_z, q_z")
         scores, scoring = runs.performance.values, float(runs.performance_error.mean())
@@ -208,16 +188,9 @@ def _one_signal(load: Load) -> Iterator[Claim]:
     for name, symbol, text in (("nz", "⟨n_z⟩", "0.8"), ("performance", "v_z/v₀", "0.7")):
         level, naive = _mean(_all(model, name, threshold=plateau)), estimate(data, f"naive_{name}")
         change, rise = at(0.05, name) - at(0.5, name), at(0.5, name) - at(1.0, name)
+        yield Claim("figure3", f"Mean {symbol} for thresholds up to 0.5", *_printed(text), level, level - naive)
         yield Claim(
-            "figure3", f"Mean {symbol} for thresholds up to 0.5", *_printed(text), level, level - naive
-        )
-        yield Claim(
-            "figure3",
-            f"Change in {symbol} from threshold 0.5 to 0.05",
-            "a plateau",
-            ALIKE,
-            change,
-            rise - change,
+            "figure3", f"Change in {symbol} from threshold 0.5 to 0.05", "a plateau", ALIKE, change, rise - change
         )
     yield Claim(
         "figure3",
@@ -237,11 +210,7 @@ def _one_signal(load: Load) -> Iterator[Claim]:
             POSITIVE,
             excess,
         )
-    late, early, active = (
-        turning(2, 5) - turning(0.8, 5),
-        turning(0.8, 5) - turning(0, 5),
-        turning(1.14, math.inf),
-    )
+    late, early, active = (turning(2, 5) - turning(0.8, 5), turning(0.8, 5) - turning(0, 5), turning(1.14, math.inf))
     yield Claim("figure3", "Change in v_z/v₀ from ω_s τ_K = 0.8 to 2", "a plateau", ALIKE, late, early - late)
     yield Claim("figure3", "v_z/v₀ with no bottom-heaviness", *_printed("0.5"), active, active)
     added = _mean(turning(rate, 5) - turning(rate, math.inf) for rate in data.turn_rate.values)
@@ -261,11 +230,7 @@ def _one_signal(load: Load) -> Iterator[Claim]:
         turning(-1.14, math.inf) * -1 - active,
     )
     yield Claim(
-        "figure3",
-        "v_z/v₀ of a bottom-heavy swimmer with the rule reversed",
-        "negative",
-        NEGATIVE,
-        turning(-1.14, 5),
+        "figure3", "v_z/v₀ of a bottom-heavy swimmer with the rule reversed", "negative", NEGATIVE, turning(-1.14, 5)
     )
     # Where bottom-heaviness alone climbs as fast as steering alone: linear in log B, between 2 s and 5 s or 1 s.
     lead, other = turning(0, 2) - active, 5 if turning(0, 2).mean > active.mean else 1
@@ -297,11 +262,7 @@ def _other_seas(load: Load) -> Iterator[Claim]:
             pick(_all(data, "settling"), key=float) / v0,
         )
     yield Claim(
-        "figure4",
-        "Smallest gain of planar over naive, in any sea",
-        "positive",
-        POSITIVE,
-        min(gains, key=float),
+        "figure4", "Smallest gain of planar over naive, in any sea", "positive", POSITIVE, min(gains, key=float)
     )
     yield Claim(
         "figure4",
@@ -310,9 +271,7 @@ def _other_seas(load: Load) -> Iterator[Claim]:
         (-0.1, 0.1),
         _mean(_gaps(data.sel(tau_k=10), "performance", "planar", "naive")),
     )
-    yield Claim(
-        "figure4", "Lowest v_z/v₀ of naive", "negative", NEGATIVE, min(_all(data, rule="naive"), key=float)
-    )
+    yield Claim("figure4", "Lowest v_z/v₀ of naive", "negative", NEGATIVE, min(_all(data, rule="naive"), key=float))
     planar = _all(data, rule="planar", u_rms=1) + _all(data, rule="planar", u_rms=10, tau_k=slice(0.3, None))
     yield Claim(
         "figure4",
@@ -380,16 +339,9 @@ def _other_seas(load: Load) -> Iterator[Claim]:
 
 
 def _remarks(load: Load) -> Iterator[Claim]:
-    data, seas, table, dns = (
-        load("remarks"),
-        load("figure4"),
-        load("table2"),
-        load("turbulence").sel(threshold=0.372),
-    )
+    data, seas, table, dns = (load("remarks"), load("figure4"), load("table2"), load("turbulence").sel(threshold=0.372))
     for name, symbol in (("performance", "v_z/v₀"), ("nz", "⟨n_z⟩")):
-        pairs = zip(
-            _all(data, f"fast_{name}"), _all(seas, name, u_rms=10, tau_k=data.fast_tau_k.values), strict=True
-        )
+        pairs = zip(_all(data, f"fast_{name}"), _all(seas, name, u_rms=10, tau_k=data.fast_tau_k.values), strict=True)
         gap = max((a - b for a, b in pairs), key=lambda gap: abs(gap.mean) - 2 * gap.error)
         yield Claim(
             "remarks-fast",
@@ -412,9 +364,7 @@ def _remarks(load: Load) -> Iterator[Claim]:
         )
     naive = estimate(data, "nz", swimmer="Table 1", rule="naive")
     for rule in ("planar", "two-signal"):
-        sphere, copepod = (
-            estimate(data, "nz", swimmer=name, rule=rule) for name in ("plain sphere", "Table 1")
-        )
+        sphere, copepod = (estimate(data, "nz", swimmer=name, rule=rule) for name in ("plain sphere", "Table 1"))
         yield Claim(
             "remarks-bodies",
             f"⟨n_z⟩ of a plain sphere less the copepod's, {rule} rule",
@@ -424,8 +374,7 @@ def _remarks(load: Load) -> Iterator[Claim]:
             sphere - naive,
         )
         keen, dull = (
-            estimate(data, swimmer=name, rule=rule)
-            for name in ("lowest threshold", "half the settling speed")
+            estimate(data, swimmer=name, rule=rule) for name in ("lowest threshold", "half the settling speed")
         )
         yield Claim(
             "remarks-bodies",
@@ -442,30 +391,16 @@ def _remarks(load: Load) -> Iterator[Claim]:
         ("evolving DNS", "frozen DNS"),
         ("evolving DNS", "evolving model"),
     ):
-        gap = max(
-            (a - b for a, b in zip(flows[first], flows[second], strict=True)), key=lambda gap: abs(gap.mean)
-        )
+        gap = max((a - b for a, b in zip(flows[first], flows[second], strict=True)), key=lambda gap: abs(gap.mean))
         ordered = min(
-            (values[rule + 1] - values[rule] for values in (flows[first], flows[second]) for rule in (0, 1)),
-            key=float,
+            (values[rule + 1] - values[rule] for values in (flows[first], flows[second]) for rule in (0, 1)), key=float
         )
-        yield Claim(
-            "four-flows",
-            f"{first} less {second}, largest gap among the rules",
-            "similar",
-            ALIKE,
-            gap,
-            ordered,
-        )
+        yield Claim("four-flows", f"{first} less {second}, largest gap among the rules", "similar", ALIKE, gap, ordered)
 
 
 def all_claims(load: Load = stored.load) -> list[Claim]:
     """The claims, judged on the stored results, or on those that `load(name)` returns."""
-    return [
-        claim
-        for section in (_model, _learning, _one_signal, _other_seas, _remarks)
-        for claim in section(load)
-    ]
+    return [claim for section in (_model, _learning, _one_signal, _other_seas, _remarks) for claim in section(load)]
 
 
 def as_dataset(claims: list[Claim]) -> xr.Dataset:
@@ -480,8 +415,7 @@ def as_dataset(claims: list[Claim]) -> xr.Dataset:
         "evidence": [claim.evidence for claim in claims],
     }
     return xr.Dataset(
-        {name: ("claim", values) for name, values in columns.items()},
-        {"claim": [c.statement for c in claims]},
+        {name: ("claim", values) for name, values in columns.items()}, {"claim": [c.statement for c in claims]}
     )
 
 

@@ -29,17 +29,12 @@ def _block(
 ) -> dict[str, Any]:
     """Carry `count` swimmers of each population for one block, from `state` or else from the beginning."""
     rng = workers.stream(seed)
-    solver = (
-        snapshots.random_start(rng, grid) if start is None else snapshots.shipped_snapshots()[start].solver()
-    )
+    solver = snapshots.random_start(rng, grid) if start is None else snapshots.shipped_snapshots()[start].solver()
     if state:
         solver.restore(state)
     water = EvolvingTurbulence(solver, *TurbulentFlow().units)
     dt = water.update_interval
-    swarms = [
-        Swarm(swimmer, rule.compiled(), water, rng.random((count, DRAWS)), dt)
-        for swimmer, rule in populations
-    ]
+    swarms = [Swarm(swimmer, rule.compiled(), water, rng.random((count, DRAWS)), dt) for swimmer, rule in populations]
     for index, swarm in enumerate(swarms):
         if state:
             swarm.batches[:] = state["swimmers"][index]
@@ -49,20 +44,14 @@ def _block(
     for _ in range(20):
         carry(water, swarms, steps // 20)
         workers.report(1 / 20)
-    kept = {"averages": [swarm.averages(steps) for swarm in swarms]}
+    kept: dict[str, Any] = {"averages": [swarm.averages(steps) for swarm in swarms]}
     kept |= diagnostics.summary(solver) | asdict(snapshots.Snapshot.of(solver, seed))
     carried = solver.state() | {"swimmers": [swarm.batches for swarm in swarms]}
     return kept | {f"state {name}": value for name, value in carried.items()}
 
 
 def carry_through(
-    runner: Runner,
-    name: str,
-    seed: int,
-    populations: list[Population],
-    count: int,
-    blocks: int,
-    grid: int | None,
+    runner: Runner, name: str, seed: int, populations: list[Population], count: int, blocks: int, grid: int | None
 ) -> list[list[Arrays]]:
     """What each block left, by [block][chain]. With no grid, the chains start from shipped snapshots.
 
@@ -74,15 +63,10 @@ def carry_through(
     def path(kind: str, block: int, chain: int) -> Any:
         return runner.folder and runner.folder / f"{name}-{kind}-{block}-{chain}.npz"
 
-    resumable = [
-        b for b in range(blocks) if runner.folder and all(path("state", b, c).exists() for c in range(CHAINS))
-    ]
+    resumable = [b for b in range(blocks) if runner.folder and all(path("state", b, c).exists() for c in range(CHAINS))]
     if resumable:
         states = [storage.load_arrays(path("state", resumable[-1], chain)) for chain in range(CHAINS)]
-        done = [
-            [storage.load_arrays(path("block", b, c)) for c in range(CHAINS)]
-            for b in range(resumable[-1] + 1)
-        ]
+        done = [[storage.load_arrays(path("block", b, c)) for c in range(CHAINS)] for b in range(resumable[-1] + 1)]
         runner.skip(len(done) / blocks)
     for block in range(len(done), blocks):
         jobs = [
@@ -98,8 +82,7 @@ def carry_through(
         ]
         done.append(runner.map(_block, jobs, share=1 / blocks))
         states = [
-            {key[6:]: outcome.pop(key) for key in list(outcome) if key.startswith("state ")}
-            for outcome in done[-1]
+            {key[6:]: outcome.pop(key) for key in list(outcome) if key.startswith("state ")} for outcome in done[-1]
         ]
         if runner.folder:
             for chain in range(CHAINS):
@@ -117,15 +100,11 @@ def block_averages(populations: list[Population], blocks: list[Arrays]) -> list[
     for index, (swimmer, _) in enumerate(populations):
         samples = by_name(swimmer, np.array([block["averages"][index] for block in blocks]))
         samples["performance"] = samples["vz"] / swimmer.reference_speed()
-        outcomes.append(
-            {name: np.array([*asdict(Estimate.of(values)).values()]) for name, values in samples.items()}
-        )
+        outcomes.append({name: np.array([*asdict(Estimate.of(values)).values()]) for name, values in samples.items()})
     return outcomes
 
 
-def turbulence(
-    size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None
-) -> tuple[xr.Dataset, TurbulentFlow]:
+def turbulence(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) -> tuple[xr.Dataset, TurbulentFlow]:
     """The paper's four rules in the evolving DNS, against the threshold; and the snapshots as a frozen flow.
 
     At full size the flow also has the shipped snapshots. The dataset also holds
@@ -133,23 +112,16 @@ def turbulence(
     """
     axes: dict[str, Any] = {"rule": list(policies.PAPER), "threshold": size.thinned(THRESHOLDS)}
     populations: list[Population] = [
-        (Swimmer().with_tilt_threshold(point["threshold"]), policies.PAPER[point["rule"]])
-        for point in points(axes)
+        (Swimmer().with_tilt_threshold(point["threshold"]), policies.PAPER[point["rule"]]) for point in points(axes)
     ]
-    spin_up = math.ceil(
-        snapshots.SPIN_UP / snapshots.SPACING * size.dns_grid / snapshots.GRID
-    )  # small boxes are quick
+    spin_up = math.ceil(snapshots.SPIN_UP / snapshots.SPACING * size.dns_grid / snapshots.GRID)  # small boxes are quick
     count, blocks = size.swimmers or 2048, spin_up + size.dns_blocks
-    measured = carry_through(runner or Runner(), "dns", seed, populations, count, blocks, size.dns_grid)[
-        spin_up:
-    ]
+    measured = carry_through(runner or Runner(), "dns", seed, populations, count, blocks, size.dns_grid)[spin_up:]
     flat = [chain for block in measured for chain in block]
     data = labelled(axes, block_averages(populations, flat))
     for name in ("time", "u_rms", "dissipation", "reynolds", "resolution", "skewness"):
         data[name] = ("block", "chain"), [[float(chain[name]) for chain in block] for block in measured]
-    climbs = np.array(
-        [[by_name(Swimmer(), chain["averages"])["vz"] for chain in block] for block in measured]
-    )
+    climbs = np.array([[by_name(Swimmer(), chain["averages"])["vz"] for chain in block] for block in measured])
     data["block_vz"] = ("block", "chain"), climbs.mean(axis=-1), {"long_name": "mean over all populations"}
     shipped = snapshots.shipped_snapshots() if size.dns_grid == snapshots.GRID else ()  # from a third run
     flow = TurbulentFlow(snapshots=(*map(snapshots.Snapshot.from_arrays, flat), *shipped))

@@ -26,9 +26,7 @@ STEERING_ALONE = Swimmer(reorientation_time=math.inf)
 def figure_1(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) -> xr.Dataset:
     """Two swimmers righting themselves in still water by the planar rule, one turning each way. It has one size."""
     n, p = [(0.85, 0.25, -0.45), (0.85, 0.25, -0.45)], [(0.55, -0.25, 0.8), (-0.55, 0.25, -0.8)]
-    paths = trajectories(
-        STEERING_ALONE, StillWater(), policies.planar, seed=seed, n=n, p=p, duration=3, interval=0.02
-    )
+    paths = trajectories(STEERING_ALONE, StillWater(), policies.planar, seed=seed, n=n, p=p, duration=3, interval=0.02)
     return paths[["n", "p", "q", "p_z", "omega_q"]]
 
 
@@ -51,28 +49,17 @@ def _against_threshold(
             swimmer, options = Swimmer(), size.options()
         return swimmer.with_tilt_threshold(threshold), flows[flow], policies.PAPER[rule], options
 
-    data = measure(
-        runner, name, seed, {"flow": list(flows), "threshold": size.thinned(THRESHOLDS)}, case, share
-    )
+    data = measure(runner, name, seed, {"flow": list(flows), "threshold": size.thinned(THRESHOLDS)}, case, share)
     alignment = theory.planar_alignment if rule == "planar" else theory.two_signal_alignment
     naive = measure(
-        runner,
-        f"{name}-naive",
-        seed,
-        {},
-        lambda: (Swimmer(), flows["model"], policies.naive, size.options()),
-        0,
+        runner, f"{name}-naive", seed, {}, lambda: (Swimmer(), flows["model"], policies.naive, size.options()), 0
     )
     data["theory"] = "threshold", alignment(data.threshold.values)
     return data.assign(prefixed(naive, "naive")).assign_attrs(rule=rule)
 
 
 def figure_3(
-    size: Size = QUICK,
-    *,
-    seed: int = 1,
-    runner: Runner | None = None,
-    turbulence: TurbulentFlow | None = None,
+    size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None, turbulence: TurbulentFlow | None = None
 ) -> xr.Dataset:
     """The planar rule against its threshold (a, b), and against turning rate and bottom-heaviness (`c_…`)."""
     runner = runner or Runner()
@@ -92,20 +79,12 @@ def figure_4(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None)
     def case(u_rms: float, tau_k: float, rule: str) -> tuple:
         return Swimmer(), StatisticalFlow(u_rms, tau_k), policies.PAPER[rule], size.options()
 
-    axes: dict[str, Any] = {
-        "u_rms": [1.0, 10.0],
-        "tau_k": size.thinned(KOLMOGOROV_TIMES),
-        "rule": list(policies.PAPER),
-    }
+    axes: dict[str, Any] = {"u_rms": [1.0, 10.0], "tau_k": size.thinned(KOLMOGOROV_TIMES), "rule": list(policies.PAPER)}
     return measure(runner or Runner(), "figure4", seed, axes, case)
 
 
 def figure_5(
-    size: Size = QUICK,
-    *,
-    seed: int = 1,
-    runner: Runner | None = None,
-    turbulence: TurbulentFlow | None = None,
+    size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None, turbulence: TurbulentFlow | None = None
 ) -> xr.Dataset:
     """The two-signal rule against its threshold."""
     return _against_threshold("figure5", "two-signal", size, seed, runner or Runner(), turbulence, 1)
@@ -119,21 +98,10 @@ def remarks(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) 
         return Swimmer(), StatisticalFlow(100, tau_k), policies.PAPER[rule], size.options(slack=2)
 
     def weak(tau_k: float, rule: str) -> tuple:
-        return (
-            Swimmer(),
-            StatisticalFlow(0.1, tau_k),
-            policies.PAPER[rule],
-            {"swimmers": size.swimmers or 1280},
-        )
+        return (Swimmer(), StatisticalFlow(0.1, tau_k), policies.PAPER[rule], {"swimmers": size.swimmers or 1280})
 
-    sphere = Swimmer(aspect_ratio=1, reorientation_time=math.inf).with_tilt_threshold(
-        Swimmer().tilt_threshold
-    )
-    bodies = {
-        "Table 1": Swimmer(),
-        "plain sphere": sphere,
-        "lowest threshold": replace(Swimmer(), slip_threshold=0.02),
-    }
+    sphere = Swimmer(aspect_ratio=1, reorientation_time=math.inf).with_tilt_threshold(Swimmer().tilt_threshold)
+    bodies = {"Table 1": Swimmer(), "plain sphere": sphere, "lowest threshold": replace(Swimmer(), slip_threshold=0.02)}
     bodies["half the settling speed"] = replace(Swimmer(), slip_threshold=Swimmer().settling_parallel / 2)
 
     def body(swimmer: str, rule: str) -> tuple:

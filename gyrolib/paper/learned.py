@@ -24,9 +24,7 @@ MAP_ROWS = ("planar: p_z", "3d: p_z, q_z")
 
 def frozen_flows(turbulence: TurbulentFlow | None) -> dict[str, Flow]:
     """The two flows of Table 2."""
-    return dict(
-        zip(published.FLOWS, (turbulence or TurbulentFlow(), StatisticalFlow(kubo=math.inf)), strict=True)
-    )
+    return dict(zip(published.FLOWS, (turbulence or TurbulentFlow(), StatisticalFlow(kubo=math.inf)), strict=True))
 
 
 def shortened(flow: Flow, signals: tuple[str, ...], share: float) -> dict[str, Any]:
@@ -42,9 +40,7 @@ def shortened(flow: Flow, signals: tuple[str, ...], share: float) -> dict[str, A
     }
 
 
-def train_job(
-    flow: Flow, row: published.Row, runs: int, seed: int, schedule: dict[str, Any]
-) -> dict[str, Any]:
+def train_job(flow: Flow, row: published.Row, runs: int, seed: int, schedule: dict[str, Any]) -> dict[str, Any]:
     """One row's runs: their policies in short form, their learning curves, and which did best."""
     training = learning.train(
         Swimmer(), flow, signals=row.signals, actions=row.actions, runs=runs, seed=seed, **schedule
@@ -64,18 +60,12 @@ def _train(
     for point in points(axes):
         flow, row = flows[point["flow"]], published.ROWS[point["row"]]
         own_seed = workers.child_seed(seed, name, "training", *point.values())
-        jobs.append(
-            (runner.send(flow), row, runs, own_seed, shortened(flow, row.signals, size.episode_share))
-        )
+        jobs.append((runner.send(flow), row, runs, own_seed, shortened(flow, row.signals, size.episode_share)))
     return runner.map(train_job, jobs, f"{name}-training", share=0.7)
 
 
 def table_2(
-    size: Size = QUICK,
-    *,
-    seed: int = 1,
-    runner: Runner | None = None,
-    turbulence: TurbulentFlow | None = None,
+    size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None, turbulence: TurbulentFlow | None = None
 ) -> xr.Dataset:
     """For each set of signals, the run that did best in training, scored on fresh seeds; and the four formula rules."""
     runner, flows = runner or Runner(), frozen_flows(turbulence)
@@ -89,17 +79,10 @@ def table_2(
         return Swimmer(), flows[flow], policy, size.options()
 
     def formula(flow: str, rule: str) -> tuple:
-        return (
-            Swimmer(),
-            flows[flow],
-            policies.PAPER[rule],
-            size.options(slack=0.6 if flow == "frozen model" else 1),
-        )
+        return (Swimmer(), flows[flow], policies.PAPER[rule], size.options(slack=0.6 if flow == "frozen model" else 1))
 
     data = measure(runner, "table2-learned", seed, axes, learned, 0.2)
-    rules = measure(
-        runner, "table2-formula", seed, {"flow": list(flows), "rule": list(policies.PAPER)}, formula, 0.1
-    )
+    rules = measure(runner, "table2-formula", seed, {"flow": list(flows), "rule": list(policies.PAPER)}, formula, 0.1)
     data["policy"] = best
     data["paper"] = ("row", "flow"), [row.performance for row in published.ROWS.values()]
     rules["paper"] = ("rule", "flow"), list(published.RULES.values())
@@ -108,32 +91,19 @@ def table_2(
 
 
 def figure_2(
-    size: Size = QUICK,
-    *,
-    seed: int = 1,
-    runner: Runner | None = None,
-    turbulence: TurbulentFlow | None = None,
+    size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None, turbulence: TurbulentFlow | None = None
 ) -> xr.Dataset:
     """Many runs for one signal and for two: every run's policy, learning curve, and score on fresh seeds."""
     runner, flows = runner or Runner(), frozen_flows(turbulence)
     axes: dict[str, Any] = {"flow": list(flows), "row": list(MAP_ROWS)}
     trained = _train("figure2", size, seed, runner, flows, axes, size.map_runs)
     found = [
-        (p["flow"], p["row"], str(code))
-        for p, t in zip(points(axes), trained, strict=True)
-        for code in t["policy"]
+        (p["flow"], p["row"], str(code)) for p, t in zip(points(axes), trained, strict=True) for code in t["policy"]
     ]
     distinct, jobs = list(dict.fromkeys(found)), []
     for flow, row, code in distinct:  # runs that agree need only one score, and only the mean and median are shown
         options = size.options(slack=2) | {"seed": workers.child_seed(seed, "figure2", flow, row, code)}
-        jobs.append(
-            (
-                Swimmer(),
-                runner.send(flows[flow]),
-                Policy.from_code(code, published.ROWS[row].signals),
-                options,
-            )
-        )
+        jobs.append((Swimmer(), runner.send(flows[flow]), Policy.from_code(code, published.ROWS[row].signals), options))
     scores = dict(zip(distinct, runner.map(run_point, jobs, "figure2-score", share=0.3), strict=True))
     data = labelled(axes | {"run": range(size.map_runs)}, [scores[key] for key in found])
     shape = data.performance.shape
@@ -141,9 +111,6 @@ def figure_2(
         data.performance.dims,
         np.reshape([t["policy"].astype(object) for t in trained], shape).astype(str),
     )
-    data["curve"] = (
-        (*data.performance.dims, "progress"),
-        np.reshape([t["curve"] for t in trained], (*shape, -1)),
-    )
+    data["curve"] = ((*data.performance.dims, "progress"), np.reshape([t["curve"] for t in trained], (*shape, -1)))
     data["best_run"] = ("flow", "row"), np.reshape([t["best"] for t in trained], shape[:2])
     return data.assign_coords(progress=(np.arange(CURVE_POINTS) + 0.5) / CURVE_POINTS).assign_attrs(seed=seed)

@@ -27,9 +27,7 @@ def figure_1(data: xr.Dataset) -> Any:
         ax.text(*(1.17 * np.asarray(tip)), label, color=colour, ha="center", va="center")
 
     frame = np.array([data[name][-1, 0] for name in "npq"])
-    axes[0].plot_surface(
-        *np.einsum("ij,i,i...->j...", frame, [0.6, 0.3, 0.3], sphere), color="0.85", alpha=0.7
-    )
+    axes[0].plot_surface(*np.einsum("ij,i,i...->j...", frame, [0.6, 0.3, 0.3], sphere), color="0.85", alpha=0.7)
     for name, tip in zip("npq", frame, strict=True):
         arrow(axes[0], tip, f"${name}$", colours[name])
     arrow(axes[0], (0, 0, -1), "gravity", "0.3")
@@ -37,21 +35,14 @@ def figure_1(data: xr.Dataset) -> Any:
         ax.plot_wireframe(*sphere[::-1], color="0.88", linewidth=0.4, rstride=2, cstride=3)
         height, radius = threshold * sphere[0], np.sqrt(1 - (threshold * sphere[0]) ** 2)
         ax.plot_surface(
-            radius * np.cos(azimuth),
-            radius * np.sin(azimuth),
-            height,
-            color="#0072B2",
-            alpha=0.1,
-            shade=False,
+            radius * np.cos(azimuth), radius * np.sin(azimuth), height, color="#0072B2", alpha=0.1, shade=False
         )
         for name in "np":
             path = data[name][:, swimmer].values
             ax.plot(*path.T, color=colours[name], linestyle="--")
             arrow(ax, path[0], f"${name}_0$", colours[name], 0.35)
             arrow(ax, path[-1], f"${name}_f$", colours[name])
-    for ax, title in zip(
-        axes, ("(a) the swimmer", "(b) $p_z$ starts high", "(c) $p_z$ starts low"), strict=True
-    ):
+    for ax, title in zip(axes, ("(a) the swimmer", "(b) $p_z$ starts high", "(c) $p_z$ starts low"), strict=True):
         ax.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-1, 1), title=title)
         ax.set_box_aspect((1, 1, 1), zoom=1.4)
         ax.view_init(14, -70)
@@ -91,9 +82,7 @@ def figure_2(data: xr.Dataset) -> Any:
     figure, axes = panels(2, 2, 5.6, height_ratios=(1, 2.4))
     for (i, j), ax in np.ndenumerate(axes):
         panel = data.isel(row=i, flow=j)
-        found = [
-            Policy.from_code(code, published.ROWS[panel.row.item()].signals) for code in panel.policy.values
-        ]
+        found = [Policy.from_code(code, published.ROWS[panel.row.item()].signals) for code in panel.policy.values]
         plotting.policy_map(ax, found, found[int(panel.best_run)])
         ax.set_title(f"({'abcd'[2 * i + j]}) {panel.flow.item()}")
     return figure
@@ -104,17 +93,10 @@ def _against_threshold(ax: Any, data: xr.Dataset, evolving: xr.Dataset | None, n
     ax.axvspan(0, lowest, color="0.93")
     ax.axhline(data[f"naive_{name}"], color=plotting.RULES["naive"][0], linestyle="--", label="naive, model")
     with_errors(ax, data.sel(flow="model"), name, label="model, Ku = 10", **marks(rule))
-    with_errors(
-        ax, data.sel(flow="frozen DNS"), name, label="frozen DNS", color="0.5", marker="x", linestyle="none"
-    )
+    with_errors(ax, data.sel(flow="frozen DNS"), name, label="frozen DNS", color="0.5", marker="x", linestyle="none")
     if evolving is not None:
         with_errors(
-            ax,
-            evolving.sel(rule=rule),
-            name,
-            label="evolving DNS",
-            linestyle="none",
-            **marks(rule, hollow=True),
+            ax, evolving.sel(rule=rule), name, label="evolving DNS", linestyle="none", **marks(rule, hollow=True)
         )
     if name == "nz":
         t = np.linspace(0, 1.1, 200)
@@ -126,20 +108,9 @@ def _against_threshold(ax: Any, data: xr.Dataset, evolving: xr.Dataset | None, n
             label="theory",
         )
         with_errors(
-            ax,
-            data.sel(flow="still water"),
-            name,
-            label="still water",
-            color="black",
-            marker=".",
-            linestyle="none",
+            ax, data.sel(flow="still water"), name, label="still water", color="black", marker=".", linestyle="none"
         )
-    ax.set(
-        xlabel=_THRESHOLD,
-        ylabel=_ALIGNMENT if name == "nz" else PERFORMANCE,
-        xlim=(0, 1.15),
-        ylim=(-0.04, 1.04),
-    )
+    ax.set(xlabel=_THRESHOLD, ylabel=_ALIGNMENT if name == "nz" else PERFORMANCE, xlim=(0, 1.15), ylim=(-0.04, 1.04))
 
 
 @styled
@@ -152,17 +123,13 @@ def figure_3(data: xr.Dataset, evolving: xr.Dataset | None = None) -> Any:
     for time in np.sort(data.reorientation_time.values):
         colour, marker = looks[time]
         label = f"(c) B = {time:g} s".replace("inf s", "∞")
-        with_errors(
-            c, data.sel(reorientation_time=time), "c_performance", color=colour, marker=marker, label=label
-        )
+        with_errors(c, data.sel(reorientation_time=time), "c_performance", color=colour, marker=marker, label=label)
     c.axhline(0, color="0.7", linewidth=0.6)
     c.set(xlabel=r"$\omega_s \tau_K$", ylabel=PERFORMANCE)
     for ax, letter in zip((a, b, c), "abc", strict=True):
         ax.set_title(f"({letter})", loc="left")
     key.legend(
-        *np.concatenate(
-            [np.array([*zip(*ax.get_legend_handles_labels(), strict=True)], object) for ax in (a, c)]
-        ).T,
+        *np.concatenate([np.array([*zip(*ax.get_legend_handles_labels(), strict=True)], object) for ax in (a, c)]).T,
         loc="center",
     )
     key.set_axis_off()
@@ -182,13 +149,7 @@ def figure_4(data: xr.Dataset) -> Any:
     for (i, j), ax in np.ndenumerate(axes):
         for rule in data.rule.values:
             with_errors(
-                ax,
-                data.isel(u_rms=i).sel(rule=rule),
-                columns[j][0],
-                1 / v0,
-                label=rule,
-                markersize=4,
-                **marks(rule),
+                ax, data.isel(u_rms=i).sel(rule=rule), columns[j][0], 1 / v0, label=rule, markersize=4, **marks(rule)
             )
         ax.axhline(0, color="0.7", linewidth=0.6)
         ax.set(xscale="log", ylabel=columns[j][1], xlabel=r"$\tau_K$ (s)" * i)
@@ -210,12 +171,7 @@ def figure_5(data: xr.Dataset, evolving: xr.Dataset | None = None) -> Any:
 def convergence(data: xr.Dataset) -> Any:
     """Performance against each numerical setting, with a band of ±0.005 about the finest value."""
     figure, axes = panels(2, 3, 4.6)
-    units = {
-        "step": "step / default",
-        "resolution": "points in ℓ",
-        "box": "side / ℓ",
-        "updates": "updates in τ",
-    }
+    units = {"step": "step / default", "resolution": "points in ℓ", "box": "side / ℓ", "updates": "updates in τ"}
     for index, ax in enumerate(axes.flat):
         if index >= data.sizes["setting"]:
             ax.set_axis_off()

@@ -39,12 +39,7 @@ ROWS = {
 }
 
 # Table 2's first row, and its values in brackets.
-RULES = {
-    "naive": (0.30, 0.22),
-    "planar": (0.58, 0.73),
-    "two-signal": (0.66, 0.94),
-    "four-signal": (0.68, 0.94),
-}
+RULES = {"naive": (0.30, 0.22), "planar": (0.58, 0.73), "two-signal": (0.66, 0.94), "four-signal": (0.68, 0.94)}
 
 # Of the 60 two-signal runs behind Fig. 2.
 MEAN_AND_MEDIAN = {"frozen DNS": (0.60, 0.61), "frozen model": (0.85, 0.94)}

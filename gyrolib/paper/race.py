@@ -1,6 +1,7 @@
 """The paper's result in one moving picture: naive and steering swimmers racing up through the same flow."""
 
 import io
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -31,16 +32,14 @@ def animate(data: xr.Dataset) -> bytes:
     import matplotlib.pyplot as plt
     from PIL import Image
 
+    figure: Any
     figure, axes = panels(1, data.sizes["rule"], 2.5, sharey=True, dpi=130)
     titles = {"naive": "no steering", "planar": "steers on one signal", "two-signal": "steers on two"}
     drawn = []
     for ax, rule in zip(axes, data.rule.values, strict=True):
         colour, marker = RULES[rule]
         drawn.append(
-            (
-                ax.plot([], [], marker, color=colour, markersize=2.5)[0],
-                ax.axhline(0, color="black", linewidth=1),
-            )
+            (ax.plot([], [], marker, color=colour, markersize=2.5)[0], ax.axhline(0, color="black", linewidth=1))
         )
         ax.set(title=titles[rule], xlim=(-1.5, 1.5), ylim=(-1, 2.8), xticks=[])
     axes[0].set_ylabel("height gained (m)")
@@ -53,15 +52,10 @@ def animate(data: xr.Dataset) -> bytes:
         clock.set_text(f"{time / 60:.0f} min")
         figure.canvas.draw()
         figure.set_layout_engine("none")
-        frames.append(Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB").quantize(32))  # type: ignore[attr-defined]
+        frames.append(Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB").quantize(32))
     plt.close(figure)
     gif = io.BytesIO()
     frames[0].save(
-        gif,
-        "GIF",
-        save_all=True,
-        append_images=frames[1:],
-        duration=[100] * (len(frames) - 1) + [2000],
-        loop=2,
+        gif, "GIF", save_all=True, append_images=frames[1:], duration=[100] * (len(frames) - 1) + [2000], loop=2
     )
     return gif.getvalue()

@@ -24,10 +24,7 @@ _SWIMMER, _FLOW = Swimmer(), StatisticalFlow(kubo=math.inf)
 SETTINGS = {
     "as stated": (_SWIMMER, _FLOW),
     "u_rms is per component": (_SWIMMER, _FLOW.replace(u_rms=6.7 * math.sqrt(3))),
-    "u_rms is per component, ℓ as stated": (
-        _SWIMMER,
-        _FLOW.replace(u_rms=6.7 * math.sqrt(3), tau_k=1 / math.sqrt(3)),
-    ),
+    "u_rms is per component, ℓ as stated": (_SWIMMER, _FLOW.replace(u_rms=6.7 * math.sqrt(3), tau_k=1 / math.sqrt(3))),
     "τ_K means ℓ/u_rms": (_SWIMMER, _FLOW.replace(tau_k=1 / math.sqrt(5))),
     "τ_K lacks its factor 2": (_SWIMMER, _FLOW.replace(tau_k=1 / math.sqrt(2))),
     "τ_K has its factor 2 twice": (_SWIMMER, _FLOW.replace(tau_k=math.sqrt(2))),
@@ -38,10 +35,7 @@ SETTINGS = {
     "sensing every 0.5 s": (replace(_SWIMMER, sensing_interval=0.5), _FLOW),
     "sensing every 1 s": (replace(_SWIMMER, sensing_interval=1.0), _FLOW),
     "gyrotaxis 1/B in place of 1/2B": (replace(_SWIMMER, reorientation_time=2.5), _FLOW),
-    "a sphere, Λ = 0": (
-        replace(_SWIMMER, aspect_ratio=1).with_tilt_threshold(_SWIMMER.tilt_threshold),
-        _FLOW,
-    ),
+    "a sphere, Λ = 0": (replace(_SWIMMER, aspect_ratio=1).with_tilt_threshold(_SWIMMER.tilt_threshold), _FLOW),
     "a box of 4ℓ": (_SWIMMER, _FLOW.replace(box=4)),
 }
 
@@ -65,9 +59,7 @@ def readings(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None)
     def case(reading: str, rule: str) -> tuple:
         return *SETTINGS[reading], policies.PAPER[rule], size.options(slack=0.8)
 
-    data = measure(
-        runner, "readings", seed, {"reading": size.thinned(list(SETTINGS)), "rule": rules}, case, 0.8
-    )
+    data = measure(runner, "readings", seed, {"reading": size.thinned(list(SETTINGS)), "rule": rules}, case, 0.8)
     rows: dict[str, Any] = {}
     for reading, values in data.groupby("reading"):
         values = values.squeeze("reading")
@@ -75,25 +67,15 @@ def readings(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None)
     rows = {reading: rows[reading] for reading in data.reading.values}
 
     # One seed gives the four rules the same realisations, as reused snapshots would.
-    options = {
-        "seed": workers.child_seed(seed, "reused"),
-        "swimmers": 2 * size.swimmers if size.swimmers else 25600,
-    }
+    options = {"seed": workers.child_seed(seed, "reused"), "swimmers": 2 * size.swimmers if size.swimmers else 25600}
     jobs = [(_SWIMMER, _FLOW, policy, options) for policy in policies.PAPER.values()]
     shared, v0 = runner.map(run_point, jobs, "readings-shared", 0.2), _SWIMMER.reference_speed()
-    samples, rng = (
-        np.array([outcome["samples"] for outcome in shared]) / v0,
-        workers.stream(seed, "resampling"),
-    )
+    samples, rng = (np.array([outcome["samples"] for outcome in shared]) / v0, workers.stream(seed, "resampling"))
     per_score = round(samples.var(axis=1).mean() / published.ERROR**2)
     # The settling speed barely varies, so the error is the swimming term's.
-    rows["u_z left out"] = [
-        Estimate(o["swimming"][0] + o["settling"][0], o["swimming"][1]) / v0 for o in shared
-    ]
+    rows["u_z left out"] = [Estimate(o["swimming"][0] + o["settling"][0], o["swimming"][1]) / v0 for o in shared]
     rows["10 snapshots, reused; luckiest of 20 sets"] = _luckiest(samples, 10, 20, rng)
-    rows["best of 60 scores, not scored again"] = [
-        _luckiest(row[None], per_score, 60, rng)[0] for row in samples
-    ]
+    rows["best of 60 scores, not scored again"] = [_luckiest(row[None], per_score, 60, rng)[0] for row in samples]
 
     dims = ("reading", "rule")
     variables: dict[str, Any] = {

@@ -54,9 +54,7 @@ def reproduce(
     def run_dns(runner: Runner) -> tuple[xr.Dataset, TurbulentFlow]:
         return dns.turbulence(size, seed=seed, runner=runner)
 
-    def part(
-        function: Callable[..., xr.Dataset], cost: float, draw: Any = None, frozen_dns: bool = False
-    ) -> Part:
+    def part(function: Callable[..., xr.Dataset], cost: float, draw: Any = None, frozen_dns: bool = False) -> Part:
         def compute(runner: Runner) -> xr.Dataset:
             flow = {}
             if frozen_dns and own_snapshots:

@@ -27,9 +27,7 @@ class Part(NamedTuple):
 def chosen(only: Iterable[str] | str | None, parts: Iterable[str]) -> list[str]:
     """The parts asked for, in the study's own order."""
     parts = list(parts)
-    wanted = [
-        checks.one_of("part", name, parts) for name in ([only] if isinstance(only, str) else only or parts)
-    ]
+    wanted = [checks.one_of("part", name, parts) for name in ([only] if isinstance(only, str) else only or parts)]
     return [name for name in parts if name in wanted]
 
 
@@ -45,9 +43,7 @@ def run(
         leftover.unlink()
     missing = [name for name in parts if not (folder / f"{name}.nc").exists()]
     results = {}
-    with Runner(
-        command, client=client, folder=checkpoints, total=sum(parts[name].cost for name in missing)
-    ) as runner:
+    with Runner(command, client=client, folder=checkpoints, total=sum(parts[name].cost for name in missing)) as runner:
         for name, part in parts.items():
             if name in missing:
                 runner.weight, started = part.cost, checkpoints / f"{name}.started"
@@ -76,9 +72,7 @@ def run(
 def _export(data: xr.Dataset, part: Part, stem: Path) -> None:
     if not stem.with_suffix(".csv").exists():
         storage.save_dataset(data, stem.with_suffix(".csv"))
-    if part.draw and (
-        paths := [stem.with_suffix(s) for s in (".png", ".pdf") if not stem.with_suffix(s).exists()]
-    ):
+    if part.draw and (paths := [stem.with_suffix(s) for s in (".png", ".pdf") if not stem.with_suffix(s).exists()]):
         from gyrolib import plotting
 
         plotting.save(part.draw(data), paths)

@@ -37,16 +37,14 @@ def table_1(swimmer: Swimmer | None = None) -> pd.DataFrame:
         (meaning, unit, in_nature, f"{used:g}", f"{getattr(swimmer or Swimmer(), name):.4g}")
         for name, meaning, unit, in_nature, used in published.TABLE_1
     ]
-    return pd.DataFrame(rows, columns=["quantity", "unit", "in nature", "paper", "gyrolib"]).set_index(
-        "quantity"
-    )
+    return pd.DataFrame(rows, columns=["quantity", "unit", "in nature", "paper", "gyrolib"]).set_index("quantity")
 
 
 def table_2(data: xr.Dataset) -> pd.DataFrame:
     """The dataset of `paper.table_2` in the paper's layout: naive, the learned rows, then the formula rules."""
     ours = pd.concat([readable(data, "formula_performance").T, readable(data).T])
     paper = pd.concat([data.formula_paper.to_pandas().T, data.paper.to_pandas().T]).map("{:.2f}".format)
-    columns = {}
+    columns: dict[str, Any] = {}
     for flow in published.FLOWS:
         columns |= {flow: ours[flow], f"paper, {flow.split()[1]}": paper[flow]}
     formulas = list(data.rule.values[1:])
@@ -90,6 +88,4 @@ def verdicts(claims: list[Any]) -> pd.DataFrame:
         ours = f"{claim.ours:.3f}" if claim.ours.error else f"{claim.ours.mean:.3f}"
         verdict = f"<b>{claim.verdict}</b>" if claim.verdict == "differs" else claim.verdict
         rows.append((link, f"{html.escape(claim.paper)}<br>({allowed})", ours, verdict))
-    return pd.DataFrame(rows, columns=["statement", "paper (allows)", "ours", "verdict"]).set_index(
-        "statement"
-    )
+    return pd.DataFrame(rows, columns=["statement", "paper (allows)", "ours", "verdict"]).set_index("statement")

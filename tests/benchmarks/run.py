@@ -84,11 +84,7 @@ def peer(stack, python, name, field):
     @functools.cache
     def process():
         environment = os.environ | {"OMP_NUM_THREADS": "1", "FLUIDSIM_PATH": str(field.parent)}
-        pipes = {
-            "stdin": subprocess.PIPE,
-            "stdout": subprocess.PIPE,
-            "stderr": stack.enter_context(log.open("w")),
-        }
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": stack.enter_context(log.open("w"))}
         command = [python, HERE / "peers.py", name, field]
         return stack.enter_context(subprocess.Popen(command, text=True, env=environment, **pipes))
 
@@ -103,16 +99,7 @@ def comparisons(stack, python, scratch):
     """(work, peer, our timing, its timing, limit on our time over its time, aim)."""
     abc = floor_flow()
     np.save(scratch / "field.npy", abc.velocity * np.float32(DT))
-    compiler = [
-        "cc",
-        "-O3",
-        "-march=native",
-        "-ffast-math",
-        HERE / "sampling.c",
-        "-lm",
-        "-o",
-        scratch / "floor",
-    ]
+    compiler = ["cc", "-O3", "-march=native", "-ffast-math", HERE / "sampling.c", "-lm", "-o", scratch / "floor"]
     subprocess.run(compiler, check=True)
     floor = on_cores(1, lambda: float(subprocess.check_output(scratch / "floor")) * 1e-9)
     ours = swimmer_step(abc, 384, dt=DT)
@@ -165,14 +152,7 @@ def comparisons(stack, python, scratch):
         2,
         1.3,
     )
-    yield (
-        "Step with a continuous rule",
-        "our step with a table",
-        on_cores(1, continuous),
-        swimmer_step(FROZEN),
-        2,
-        2,
-    )
+    yield ("Step with a continuous rule", "our step with a table", on_cores(1, continuous), swimmer_step(FROZEN), 2, 2)
     yield (
         "DNS step, 96³",
         "fluidsim, one right-hand side at 144³",
@@ -249,8 +229,7 @@ def what_a_reader_feels(cache):
         warm = f"{setup}; gl.train(s, f, episodes=1); gl.simulate(s, f, p, swimmers=2)"
         in_fresh_process(warm, "", cache)
         small, large = (
-            np.median([in_fresh_process(warm, call.format(n), cache) for _ in range(3)], axis=0)
-            for n in (1, 10)
+            np.median([in_fresh_process(warm, call.format(n), cache) for _ in range(3)], axis=0) for n in (1, 10)
         )
         growth.append({"ten times the": name, "time": large[0] / small[0], "memory": large[1] / small[1]})
     return {"waits": waits, "growth": growth}
@@ -285,8 +264,7 @@ def main():
     for row in felt.get("waits", []) + felt.get("growth", []):
         print(
             ", ".join(
-                f"{key} {value:.2f}" if isinstance(value, float) else f"{key} {value}"
-                for key, value in row.items()
+                f"{key} {value:.2f}" if isinstance(value, float) else f"{key} {value}" for key, value in row.items()
             )
         )
     if arguments.save:

@@ -28,8 +28,10 @@ def _check_memory(snapshots: list[list[Component]]) -> None:
     needed += math.prod(first.array.shape) * first.array.dtype.itemsize * ("read_whole" in first.array.attrs)
     if needed > (available := psutil.virtual_memory().available):
         raise InputError(
-            f"{len(snapshots)} snapshot(s) of {'×'.join(map(str, first.shape))} points need about {needed / 1e9:.1f} GB "
-            f"of memory, and {available / 1e9:.1f} GB is free. Coarsen the flow in Fourier space, or use a larger machine."
+            f"{len(snapshots)} snapshot(s) of {'×'.join(map(str, first.shape))} points need about "
+            f"{needed / 1e9:.1f} GB "
+            f"of memory, and {available / 1e9:.1f} GB is free. Coarsen the flow in Fourier space, "
+            "or use a larger machine."
         )
 
 
@@ -39,14 +41,9 @@ def _read(components: list[Component]) -> np.ndarray:
     velocity = np.empty((*first.shape, 3), np.float32)
     for c, component in enumerate(components):
         moved = (
-            [component.order.index(letter) for letter in first.order]
-            if first.order and component.order
-            else [0, 1, 2]
+            [component.order.index(letter) for letter in first.order] if first.order and component.order else [0, 1, 2]
         )
-        if (
-            set(component.dims) != set(first.dims)
-            or tuple(component.shape[axis] for axis in moved) != first.shape
-        ):
+        if set(component.dims) != set(first.dims) or tuple(component.shape[axis] for axis in moved) != first.shape:
             raise InputError(
                 f"{first.name} {first.dims or first.shape} and {component.name} {component.dims or component.shape} "
                 "are on different grids. Interpolate the components to the same points."
@@ -63,7 +60,8 @@ def _units(
     stated = [*speeds, *(axis.unit for axis in axes)]
     if length_unit is None and None in stated and set(stated) - {None, 1.0}:
         raise InputError(
-            "The file gives units for only some of its velocities and coordinates. Say what the others are in with length_unit= (--length-unit), as in m."
+            "The file gives units for only some of its velocities and coordinates. "
+            "Say what the others are in with length_unit= (--length-unit), as in m."
         )
     factors = [factor or geometry.MILLIMETRES[length_unit or "mm"] for factor in stated]
     note = f"Values without units were taken to be in {length_unit or 'mm'} and seconds." * (None in stated)
@@ -83,20 +81,16 @@ def _snapshot(
         components, axes * measured, length_unit or ("mm" if rescaled else None)
     )
     velocity = checked_velocity(_read(components))
-    velocity *= np.float32(speed_units)
+    velocity *= np.array(speed_units, np.float32)
     stored_shape, velocity = velocity.shape[:3], screening.one_period(velocity)
-    notes = [
-        unit_note * (not rescaled),
-        "Repeated end planes were dropped." * (velocity.shape[:3] != stored_shape),
-    ]
+    notes = [unit_note * (not rescaled), "Repeated end planes were dropped." * (velocity.shape[:3] != stored_shape)]
 
     def box(order: str) -> np.ndarray:
         cells = [velocity.shape[order.index(letter)] for letter in "xyz"]
         if not measured:
             return np.array(cells if box_size is None else box_size, float)
         return np.multiply(
-            [axis.period or n * (axis.spacing or 0) for axis, n in zip(axes, cells, strict=True)],
-            length_units,
+            [axis.period or n * (axis.spacing or 0) for axis, n in zip(axes, cells, strict=True)], length_units
         )
 
     possible = [components[0].order] if components[0].order else screening.ORDERS
@@ -107,14 +101,13 @@ def _snapshot(
     ]
     if not possible:
         raise InputError(
-            f"The coordinates have {[axis.points for axis in axes]} points, but the velocity has {stored_shape}. Write matching ones."
+            f"The coordinates have {[axis.points for axis in axes]} points, but the velocity has {stored_shape}. "
+            "Write matching ones."
         )
     order = possible[0]
     if not components[0].order:
         signs = np.array([-1 if axis.descending else 1 for axis in axes])
-        spacings = {
-            o: (signs * box(o))[["xyz".index(letter) for letter in o]] / velocity.shape[:3] for o in possible
-        }
+        spacings = {o: (signs * box(o))[["xyz".index(letter) for letter in o]] / velocity.shape[:3] for o in possible}
         order, inference = screening.infer_order(velocity, spacings)
         logging.getLogger("gyrolib").warning(inference)
         notes.append(inference)
@@ -125,9 +118,7 @@ def _snapshot(
             if ordered.shape[number] < stored_shape[order.index("xyz"[number])]:
                 ordered = np.roll(ordered, 1, number)
     flow = GriddedFlow(ordered, box(order))
-    flow.notes = tuple(
-        filter(None, [*notes, "Cells were taken to be cubes." * (box_size is None and not measured)])
-    )
+    flow.notes = tuple(filter(None, [*notes, "Cells were taken to be cubes." * (box_size is None and not measured)]))
     return flow
 
 
@@ -166,11 +157,7 @@ def open_flow(
         raise InputError(f"axes = {axes!r} is not an order of axes. Give x, y and z once each, as in zyx.")
     if length_unit is not None:
         checks.one_of("length_unit", length_unit, geometry.MILLIMETRES)
-    scales = {
-        name: checks.positive(name, v)
-        for name, v in {"u_rms": u_rms, "tau_k": tau_k}.items()
-        if v is not None
-    }
+    scales = {name: checks.positive(name, v) for name, v in {"u_rms": u_rms, "tau_k": tau_k}.items() if v is not None}
     time = int(time) if isinstance(time, np.integer) else time
     flows: list[GriddedFlow] = []
     for file in map(storage.check_source, paths):
@@ -179,8 +166,7 @@ def open_flow(
                 snapshots = layouts.snapshots_in(found, variables, axes, time)
                 _check_memory(snapshots)
                 new = [
-                    _snapshot(found, components, box_size, length_unit, len(scales) == 2)
-                    for components in snapshots
+                    _snapshot(found, components, box_size, length_unit, len(scales) == 2) for components in snapshots
                 ]
         except InputError as error:
             raise InputError(f"{file}: {error}") from None

@@ -57,18 +57,14 @@ def _damaged(error: Exception) -> InputError:
 def _npy(path: Path, stack: contextlib.ExitStack) -> dict[str, Stored]:
     with path.open("rb") as file:
         if _header(file)[1].hasobject:
-            raise InputError(
-                "The file holds pickled Python objects, which are never loaded. Save a plain array."
-            )
+            raise InputError("The file holds pickled Python objects, which are never loaded. Save a plain array.")
     array = np.load(path, mmap_mode="r", allow_pickle=False)
     return {"velocity": Stored(array.shape, array.dtype, array.__getitem__)}
 
 
 def _header(file: Any) -> tuple[tuple[int, ...], np.dtype]:
     npy = np.lib.format
-    shape, _, dtype = (
-        npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-    )(file)
+    shape, _, dtype = (npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0)(file)
     return shape, dtype
 
 
@@ -96,11 +92,7 @@ def _classic_netcdf(path: Path, stack: contextlib.ExitStack) -> dict[str, Stored
     def stored(name: str) -> Stored:  # keeps no view of the mapped file, so that it can be closed
         v = file.variables[name]
         return Stored(
-            v.shape,
-            v.data.dtype,
-            lambda i: file.variables[name].data[i].copy(),
-            v.dimensions,
-            dict(v._attributes),
+            v.shape, v.data.dtype, lambda i: file.variables[name].data[i].copy(), v.dimensions, dict(v._attributes)
         )
 
     return {name: stored(name) for name in file.variables}
@@ -140,9 +132,7 @@ def contents(path: Path) -> Iterator[dict[str, Stored]]:
     reader = next((reader for magic, reader in readers.items() if start.startswith(magic)), None)
     if reader is None and not h5py.is_hdf5(path):  # HDF5 may begin with a block of anything
         problem = "is empty" if not start else "is not .npy, .npz, HDF5, or NetCDF 3 or 4"
-        raise InputError(
-            f"The file {problem}. Save the velocity in one of those formats, as with numpy.save."
-        )
+        raise InputError(f"The file {problem}. Save the velocity in one of those formats, as with numpy.save.")
     with contextlib.ExitStack() as stack:
         try:
             found = (reader or _hdf5)(path, stack)

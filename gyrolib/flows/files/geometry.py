@@ -45,32 +45,24 @@ def _from_coordinates(name: str, array: Stored) -> Axis:
     rounding = 2 * np.finfo(np.float32).eps * np.abs(values).max() * (array.dtype.itemsize <= 4)
     if not (
         spacing
-        and np.abs(values - np.linspace(values[0], values[-1], len(values))).max()
-        <= 0.01 * abs(spacing) + rounding
+        and np.abs(values - np.linspace(values[0], values[-1], len(values))).max() <= 0.01 * abs(spacing) + rounding
     ):
         steps = np.diff(values)
         raise InputError(
-            f"{name} is unevenly spaced, with steps from {steps.min():g} to {steps.max():g}. Interpolate the flow to a uniform grid."
+            f"{name} is unevenly spaced, with steps from {steps.min():g} to {steps.max():g}. "
+            "Interpolate the flow to a uniform grid."
         )
-    downward = array.text("positive").lower() == "down" or (
-        name.lower().endswith("depth") and values.min() >= 0
-    )
-    return Axis(
-        abs(spacing), len(values), descending=(spacing < 0) != downward, unit=in_millimetres(name, array)
-    )
+    downward = array.text("positive").lower() == "down" or (name.lower().endswith("depth") and values.min() >= 0)
+    return Axis(abs(spacing), len(values), descending=(spacing < 0) != downward, unit=in_millimetres(name, array))
 
 
 def axis_of(found: dict[str, Stored], component: Component, letter: str) -> Axis:
     """What the file says about x, y or z: by coordinates, or by a stated size."""
     number, group = "xyz".index(letter), component.name[: component.name.rfind("/") + 1].lower()
     lower = {name.lower(): name for name, array in found.items() if array.dtype.kind in "fiu"}
-    dims = (
-        [component.dims[component.order.index(letter)].lower()] if component.dims and component.order else []
-    )
+    dims = [component.dims[component.order.index(letter)].lower()] if component.dims and component.order else []
     names = [folder + name for name in (*dims, letter, f"{letter}coor") for folder in (group, "")]
-    for name in (
-        lower[name] for name in (*names, f"{component.name.lower()}/mesh/x{number}") if name in lower
-    ):
+    for name in (lower[name] for name in (*names, f"{component.name.lower()}/mesh/x{number}") if name in lower):
         if sum(n > 1 for n in found[name].shape) == 1:
             return _from_coordinates(name, found[name])
     if name := lower.get(f"{component.name.lower()}/domain/x{number}", ""):  # spectralDNS: (origin, length)

@@ -10,10 +10,7 @@ from gyrolib.flows.files.containers import Stored
 
 _STEMS = ("u", "v", "vel", "velocity")
 _TRIPLES = [("u", "v", "w"), ("uvel", "vvel", "wvel"), ("uo", "vo", "wo")] + [
-    tuple(stem + join + end for end in ends)
-    for stem in _STEMS
-    for join in ("", "_")
-    for ends in ("xyz", "012", "123")
+    tuple(stem + join + end for end in ends) for stem in _STEMS for join in ("", "_") for ends in ("xyz", "012", "123")
 ]
 _SPECTRAL_DNS = re.compile(r"(.*)/3D/(\d+)")  # indexed (x, y, z)
 _JOHNS_HOPKINS = re.compile(r"(.*velocity)_(\d+)", re.IGNORECASE)  # indexed (z, y, x, component)
@@ -60,23 +57,14 @@ def _velocity_names(series: dict[str, Series], variables: Sequence[str] | str | 
     if variables is not None:
         names = [name.strip("/") for name in ([variables] if isinstance(variables, str) else variables)]
         if len(names) not in (1, 3) or not set(names) <= set(series):
-            raise InputError(
-                f"variables = {variables!r} is not one or three of the file's arrays: {listing}."
-            )
+            raise InputError(f"variables = {variables!r} is not one or three of the file's arrays: {listing}.")
         return names
     lower = {name.lower(): name for name in series}
     groups = sorted({name[: name.rfind("/") + 1] for name in lower})
     choices = [
-        [lower[g + n] for n in triple]
-        for g in groups
-        for triple in _TRIPLES
-        if all(g + n in lower for n in triple)
+        [lower[g + n] for n in triple] for g in groups for triple in _TRIPLES if all(g + n in lower for n in triple)
     ]
-    vectors = [
-        name
-        for name, steps in series.items()
-        if all(len(a.shape) > 3 and 3 in a.shape for a in steps.values())
-    ]
+    vectors = [name for name, steps in series.items() if all(len(a.shape) > 3 and 3 in a.shape for a in steps.values())]
     vectors = [name for name in vectors if not any(name in triple for triple in choices)]
     choices += [[name] for name in vectors if name.lower().rpartition("/")[2] in _STEMS]
     if not choices and len(series) == 1 and not re.search("vort|curl|omega|rot", listing.lower()):
@@ -84,7 +72,8 @@ def _velocity_names(series: dict[str, Series], variables: Sequence[str] | str | 
     if len(choices) != 1:
         problem = "more than one velocity" if choices else "no three-component velocity under a usual name"
         raise InputError(
-            f"The file has {problem}. It holds: {listing}. Name one vector, or three components, with variables= (--variables)."
+            f"The file has {problem}. It holds: {listing}. Name one vector, or three components, "
+            "with variables= (--variables)."
         )
     return choices[0]
 
@@ -106,13 +95,15 @@ def _roles(name: str, array: Stored, vector: bool, axes: str, usual: str) -> lis
         places = [axis for axis in places if array.shape[axis] == 3]
         if len(places) > 1:
             raise InputError(
-                f"{name} has shape {array.shape}, so its components could lie along several axes. Say which with axes= (--axes), as in xyzc."
+                f"{name} has shape {array.shape}, so its components could lie along several axes. "
+                "Say which with axes= (--axes), as in xyzc."
             )
         for axis in places:
             roles[axis] = "c"
     if len(free) != needed or (vector and "c" not in roles):
         raise InputError(
-            f"{name} has shape {array.shape}, which is not a three-dimensional field{' of three components' * vector}. Save one that is."
+            f"{name} has shape {array.shape}, which is not a three-dimensional "
+            f"field{' of three components' * vector}. Save one that is."
         )
     space = [axis for axis, role in enumerate(roles) if role in ("", "x", "y", "z")]
     order = axes.replace("c", "") or "".join(roles[axis] for axis in space) or usual or "sss"
@@ -146,19 +137,14 @@ def snapshots_in(found: dict[str, Stored], variables: Any, axes: str, time: Any)
         array = series[name][step]
         if array.dtype.kind == "c" or array.dtype.names:
             raise InputError(
-                f"{name} is complex: it holds Fourier coefficients. Give the velocity at grid points (spectralDNS writes that to its _w.h5 file)."
+                f"{name} is complex: it holds Fourier coefficients. "
+                "Give the velocity at grid points (spectralDNS writes that to its _w.h5 file)."
             )
         if array.dtype.kind not in "fiu":
-            raise InputError(
-                f"{name} holds {array.dtype} values, not numbers. Save the velocity as real numbers."
-            )
+            raise InputError(f"{name} holds {array.dtype} values, not numbers. Save the velocity as real numbers.")
         if 0 in array.shape:
             raise InputError(f"{name} has shape {array.shape}, so it is empty. Write the file again.")
-        usual = (
-            "xyz"
-            if f"{name}/3D/{step}" in found
-            else "zyx" * (step is not None or name.startswith("state_phys/"))
-        )
+        usual = "xyz" if f"{name}/3D/{step}" in found else "zyx" * (step is not None or name.startswith("state_phys/"))
         roles = _roles(name, array, len(names) == 1, axes, usual)
         space = [axis for axis, role in enumerate(roles) if role in "xyzs"]
         index = tuple({"c": c, "t": moment, "-": 0}.get(role, slice(None)) for role in roles)
@@ -168,8 +154,5 @@ def snapshots_in(found: dict[str, Stored], variables: Any, axes: str, time: Any)
 
     times = min(component(c, steps[0], 0).times for c in range(3))
     if steps == [None]:
-        return [
-            [component(c, None, moment) for c in range(3)]
-            for moment in _chosen_times(list(range(times)), time)
-        ]
+        return [[component(c, None, moment) for c in range(3)] for moment in _chosen_times(list(range(times)), time)]
     return [[component(c, step, 0) for c in range(3)] for step in _chosen_times(steps, time)]

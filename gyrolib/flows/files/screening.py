@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -28,15 +29,14 @@ def one_period(velocity: np.ndarray) -> np.ndarray:
         flat[axis] = n > 1 and all(math.sqrt(mean_square(plane - planes[0])) <= noise for plane in planes[1:])
         if n > 3 and not flat[axis] and math.sqrt(mean_square(planes[0] - planes[-1])) <= noise:
             # Equal end planes may also be mirror images about the boundary. The smoother reading is right.
-            ripples = (
-                np.abs(np.fft.rfft(planes[:count, ::4, ::4], axis=0))[n // 3 :].sum() for count in (n - 1, n)
-            )
+            ripples = (np.abs(np.fft.rfft(planes[:count, ::4, ::4], axis=0))[n // 3 :].sum() for count in (n - 1, n))
             repeats[axis] = next(ripples) <= next(ripples)
         count = n - repeats[axis]
         seam = max(_kink(planes, 0, count), _kink(planes, count - 1, count))
         if seam > 2 * roughest + noise:
             raise InputError(
-                f"The field is not periodic along array axis {axis}: it bends {seam / (roughest + noise):.0f} times more "
+                f"The field is not periodic along array axis {axis}: "
+                f"it bends {seam / (roughest + noise):.0f} times more "
                 "sharply across the boundary than anywhere inside. Give the whole periodic box, not a cut-out."
             )
     x, y, z = (slice(-1 if repeats[axis] or (flat[axis] and any(repeats)) else None) for axis in range(3))
@@ -45,7 +45,7 @@ def one_period(velocity: np.ndarray) -> np.ndarray:
 
 def _slopes(velocity: np.ndarray) -> np.ndarray:
     """[component, array axis, point]: derivatives per cell, on at most about 64³ points."""
-    sparse = [slice(None, None, math.ceil(n / 64)) for n in velocity.shape[:3]]
+    sparse: list[Any] = [slice(None, None, math.ceil(n / 64)) for n in velocity.shape[:3]]
 
     def slope(c: int, axis: int) -> np.ndarray:
         lines = velocity[(*sparse[:axis], slice(None), *sparse[axis + 1 :], c)]
@@ -92,20 +92,20 @@ def doubts(flow: GriddedFlow) -> list[str]:
     for axis in range(3):
         lines = np.moveaxis(velocity, axis, -1)[::3, ::3]
         phase = 2 * np.pi * np.fft.rfftfreq(lines.shape[-1])
-        power = (np.abs(np.fft.rfft(lines)) ** 2).mean(axis=(0, 1, 2)) * (
-            phase / spacing[axis] / lines.shape[-1]
-        ) ** 2
+        power = (np.abs(np.fft.rfft(lines)) ** 2).mean(axis=(0, 1, 2)) * (phase / spacing[axis] / lines.shape[-1]) ** 2
         error, total = (
             error + np.sum(power * (phase / (2 * np.pi - phase)) ** 6),
             total + power.sum(),
         )  # a spline's alias
     if error > 0.05**2 * total and flow.tau_k < math.inf:
         found.append(
-            f"The flow is under-resolved: between grid points its gradient is off by about {math.sqrt(error / total):.0%}. "
+            "The flow is under-resolved: between grid points its gradient is off by about "
+            f"{math.sqrt(error / total):.0%}. "
             "Refine it in Fourier space first."
         )
     if abs(rising := float(velocity[..., 2].mean(dtype=float))) > 2e-3 * flow.u_rms:
         found.append(
-            f"The flow has a mean vertical velocity of {rising:.3g} mm/s, which adds to every climbing speed. Subtract it if it is not meant."
+            f"The flow has a mean vertical velocity of {rising:.3g} mm/s, which adds to every climbing speed. "
+            "Subtract it if it is not meant."
         )
     return found

@@ -1,0 +1,143 @@
+"""The built book in a real browser, served from a sub-path on loopback."""
+
+import csv
+import functools
+import http.server
+import shutil
+import threading
+from importlib import resources
+from pathlib import Path
+from urllib.parse import unquote, urldefrag, urlparse
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from playwright.sync_api import expect, sync_playwright
+
+import gyrolib as gl
+from gyrolib.paper.tables import estimate
+
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_build" / "html"
+PAGES = sorted(path.stem for path in (ROOT / "book").glob("*.md"))
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+AXE = (resources.files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
+
+pytestmark = [
+    pytest.mark.skipif(not BROWSER, reason="no Chromium on PATH, so the pages were not tested"),
+    pytest.mark.skipif(not (SITE / "index.html").exists(), reason="run `make book` first to test the pages"),
+]
+
+
+class Quiet(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site():
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Quiet, directory=SITE.parent)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/html/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER)
+
+
+@pytest.fixture
+def visit(site, browser):
+    """Opens a page on a phone, and afterwards checks that nothing went wrong on it."""
+    context = browser.new_context(viewport={"width": 390, "height": 844}, has_touch=True, reduced_motion="reduce")
+    page, trouble = context.new_page(), []
+    context.route(
+        lambda url: not url.startswith(site), lambda route: (trouble.append(route.request.url), route.abort())
+    )
+    page.on("response", lambda response: response.ok or trouble.append(response.url))
+    page.on("pageerror", lambda error: trouble.append(error.message))
+    yield lambda name: (page.goto(site + name), page)[1]
+    context.close()
+    assert trouble == []
+
+
+@functools.cache
+def text_of(path):
+    return path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_light_and_accessible(visit, site, name):
+    page = visit(f"{name}.html")
+    page.evaluate("window.MathJax?.startup?.promise")
+    assert page.locator("article .math:not(:has(mjx-container)), mjx-merror, .problematic").count() == 0
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    for link in page.eval_on_selector_all("a[href]", "links => links.map(link => link.href)"):
+        if link.startswith(site):
+            address, fragment = urldefrag(link)
+            target = SITE.parent / unquote(urlparse(address).path[1:])
+            assert target.exists() and (not fragment or f'id="{unquote(fragment)}"' in text_of(target)), link
+
+    images = page.eval_on_selector_all("article img", "images => images.map(image => image.getAttribute('src'))")
+    assert sum((SITE / path).stat().st_size for path in [f"{name}.html", *images]) < 3e6
+    assert page.locator("article img:not(figure img), article img[alt*='_images']").count() == 0
+    for figure in page.locator("article figure").all():
+        table = SITE / figure.locator("figcaption a[href$='.csv']").get_attribute("href")
+        assert len(list(csv.reader(text_of(table).splitlines()))) > 1
+
+    page.evaluate(AXE)
+    for theme in ("light", "dark"):
+        page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
+        found = page.evaluate("axe.run('article', {resultTypes: ['violations']})")["violations"]
+        serious = [v for v in found if v["impact"] in ("serious", "critical")]
+        assert [(theme, v["id"], node["html"][:120]) for v in serious for node in v["nodes"][:3]] == []
+
+
+def test_the_first_screen_has_the_race_the_result_and_three_ways_in(visit):
+    page = visit("index.html")
+    for size in ({"width": 390, "height": 844}, {"width": 1366, "height": 768}):
+        page.set_viewport_size(size)
+        expect(page.locator("#race img")).to_be_in_viewport(ratio=1)
+        for way in ("Understand it", "Check it", "Use it"):
+            expect(page.locator("article").get_by_role("link", name=way)).to_be_in_viewport()
+
+
+def test_search_finds_gyrotaxis(visit):
+    expect(visit("search.html?q=gyrotaxis").locator("#search-results a[href^='swimmer.html']").first).to_be_visible()
+
+
+def test_the_mechanism_follows_the_keyboard(visit):
+    figure = visit("swimmer.html").locator("#mechanism-playground")
+    figure.locator("[name=threshold]").press("ArrowRight")  # from 0.37 to 0.5
+    figure.locator("[name=tilt]").press("ArrowLeft")  # from 135° to 105°
+    expect(figure.get_by_role("status")).to_contain_text("from n_z = -0.26 to 0.87")  # cos 105°, and √(1 − 0.5²)
+    expect(figure.get_by_role("status")).to_contain_text(f"ends at {gl.theory.planar_alignment(0.5):.2f}")
+    assert figure.locator(".js-plotly-plot").last.evaluate("plot => plot.data[1].y[0]") == pytest.approx(
+        0.866, abs=2e-3
+    )
+
+
+def test_the_sea_explorer_follows_a_touch(visit):
+    figure = visit("more-signals.html").locator("#sea-playground")
+    figure.locator("[name=rule]").select_option(label="two-signal")
+    figure.locator("[name=u_rms]").tap(position={"x": 3, "y": 16})
+    vz = estimate(gl.paper.load("figure4"), "vz", rule="two-signal", u_rms=1, tau_k=1)
+    expect(figure.get_by_role("status")).to_contain_text(f"{vz:.3f} mm/s. Rising 10 m takes {1e4 / 3600 / vz.mean:.2f}")
+
+
+def test_chapters_download_as_notebooks_that_run(tmp_path):
+    chapters = [name for name in PAGES if "{code-cell}" in text_of(ROOT / "book" / f"{name}.md")]
+    for name in chapters:
+        assert f"_sources/{name}.ipynb" in text_of(SITE / f"{name}.html")
+        assert "{glue" not in text_of(SITE / "_sources" / f"{name}.ipynb")
+    # nbval runs every chapter's cells. This one alone loses some in its download, so run what is left elsewhere.
+    notebook = nbformat.read(SITE / "_sources" / "numerics.ipynb", 4)
+    thread = threading.Thread(target=NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute)
+    thread.start()  # Playwright holds this thread's event loop
+    thread.join()
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert cells[-1].execution_count == len(cells) and cells[-1].outputs[0].output_type == "stream"

@@ -1,0 +1,21 @@
+"""Shared checks. Seeds are fixed, but another processor rounds differently and so draws another sample."""
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def agree():
+    """Assert that an estimate equals a value, within 4.5 combined standard errors.
+
+    With twenty or more samples behind the error, chance fails that about once in 4,000 tries.
+    """
+
+    def check(estimate, value, error=0.0, bias=0.0):
+        allowed = 4.5 * (estimate.error**2 + error**2) ** 0.5 + bias
+        assert abs(estimate.mean - value) <= allowed, f"{estimate} is not {value} ± {allowed:.2g}"
+
+    return check

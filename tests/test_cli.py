@@ -1,0 +1,67 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import gyrolib as gl
+from gyrolib.cli import main
+
+
+def run(capsys, line):
+    status = main(line.split())
+    return status, *capsys.readouterr()
+
+
+def test_simulate_prints_for_programs_what_the_library_returns():
+    line = "simulate --kubo inf --turn-rate -1e0 --policy two_signal --swimmers 16 --seed 4 --json"
+    done = subprocess.run([sys.executable, "-m", "gyrolib", *line.split()], capture_output=True, check=True)
+    result = gl.simulate(
+        gl.Swimmer(turn_rate=-1), gl.StatisticalFlow(kubo=np.inf), gl.policies.two_signal, swimmers=16, seed=4
+    )
+    assert json.loads(done.stdout)["performance"]["mean"] == result.performance.mean
+    assert done.stderr == b""  # no progress bar in a pipe
+
+
+def test_a_trained_policy_can_be_swept_in_a_users_flow(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.save("flow.npy", gl.StatisticalFlow().snapshot(1).velocity)
+    status, out, _ = run(
+        capsys, "train --kubo inf --signals p_z,q_z --actions 3d --runs 2 --episodes 2 --seed 1 --out p.json --json"
+    )
+    assert status == 0 and gl.Policy.load("p.json").code in json.loads(out)["policies"]
+    status, out, _ = run(
+        capsys, "sweep --flow flow.npy --u-rms 5 --tau-k 0.5 1 --policy p.json --swimmers 8 --out s.nc --json"
+    )
+    assert status == 0 and [point["tau_k"] for point in json.loads(out)["points"]] == [0.5, 1]
+    assert gl.load_dataset("s.nc").sizes == {"tau_k": 2}
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("simulate --speed nan", "speed"),
+        ("simulate --length -1", "length = -1"),
+        ("simulate --speed 0.1 --tolerance 0.1", "cannot outswim"),
+        ("simulate --flow turbulent --kubo 3", "--kubo does not apply"),
+        ("simulate --flow turbulnt", "choose from statistical"),
+        ("simulate --policy best", "choose from naive"),
+        ("train --signals depth", "signal 'depth'"),
+        ("sweep --tau-k 1 x", "not a list of numbers"),
+        ("sweep", "nothing to sweep"),
+        ("sweep --tau-k 1 2 --out s.xlsx", ".nc or .csv"),
+        ("reproduce --only table9", "table9"),
+        (f"reproduce --out {__file__}/below", "Cannot write"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(capsys, line, cause):
+    status, out, error = run(capsys, line)
+    assert (status, out, error.count("\n")) == (2, "", 1) and cause in error
+
+
+@pytest.mark.parametrize("command", ["simulate", "train", "sweep", "reproduce", "beyond", "snapshots"])
+def test_every_command_explains_itself(capsys, command):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert "--seed" in capsys.readouterr().out

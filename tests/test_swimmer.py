@@ -1,0 +1,58 @@
+import dataclasses
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gyrolib as gl
+
+
+def test_table_1_follows_from_stokes_law():
+    s = gl.Swimmer()
+    assert (s.settling_parallel, s.settling_perpendicular) == pytest.approx((0.153911, 0.134383), abs=1e-6)
+    assert (s.tilt_threshold, s.still_water_speed) == pytest.approx((0.37207, 1.16609), abs=1e-5)
+    assert (s.shape_factor, s.strain_threshold) == pytest.approx((0.6, 0.5))
+
+
+@pytest.mark.parametrize("aspect_ratio", [1, 1 + 1e-9, 1 - 1e-9])
+def test_a_sphere_settles_at_two_ninths_g_a_squared(aspect_ratio):
+    s = gl.Swimmer(aspect_ratio=aspect_ratio, viscosity=2)
+    stokes = 2 / 9 * 0.017 * 9810 * 0.1**2 / 2
+    assert (s.settling_parallel, s.settling_perpendicular) == pytest.approx((stokes, stokes))
+
+
+def test_a_thin_disc_has_the_drag_of_a_disc():
+    s, radius = gl.Swimmer(length=2e-6, aspect_ratio=1e-6), 1.0
+    weight = 0.017 * 9810 * 4 / 3 * math.pi * 1e-6 * radius**2
+    expected = weight / (16 * radius), weight / (32 / 3 * radius)
+    assert (s.settling_parallel, s.settling_perpendicular) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_light_swimmer_floats_and_a_neutral_one_feels_nothing():
+    light = gl.Swimmer(density_ratio=0.983)
+    assert (light.settling_parallel, light.tilt_threshold) == pytest.approx((-0.153911, 0.37207), abs=1e-5)
+    assert gl.Swimmer(density_ratio=1).tilt_threshold == math.inf
+
+
+NAMES = [field.name for field in dataclasses.fields(gl.Swimmer)]
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("value", [math.nan, -math.inf, "1", None, True])
+def test_what_is_no_number_is_refused_by_name(name, value):
+    with pytest.raises(gl.InputError, match=name):
+        gl.Swimmer(**{name: value})
+
+
+@given(st.sampled_from([name for name in NAMES if name != "turn_rate"]), st.floats(max_value=-1e-300))
+def test_negative_sizes_are_refused_by_name(name, value):
+    with pytest.raises(gl.InputError, match=name):
+        gl.Swimmer(**{name: value})
+
+
+@given(st.floats(1e-3, 10), st.floats(1e-3, 1e3), st.floats(1.0001, 3))
+def test_a_spheroid_sinks_faster_along_its_long_side(length, aspect_ratio, density_ratio):
+    s = gl.Swimmer(length=length, aspect_ratio=aspect_ratio, density_ratio=density_ratio)
+    ratio = s.settling_parallel / s.settling_perpendicular
+    assert 2 / 3 < ratio < 2 and (ratio - 1) * (aspect_ratio - 1) >= -1e-12
