@@ -17,7 +17,7 @@ from gyrolib.swimmer import Swimmer
 _SWIMMER = Swimmer()
 REMOVALS = {
     "nothing": _SWIMMER,
-    "elongation": replace(_SWIMMER, aspect_ratio=1).with_tilt_threshold(_SWIMMER.tilt_threshold),
+    "elongation": replace(_SWIMMER, aspect_ratio=1, density_ratio=1.006164),  # settles like the copepod lying flat
     # With no settling at all it could not feel its tilt, so keep a trace and sharpen its senses to match.
     "settling": replace(_SWIMMER, density_ratio=1.000017, slip_threshold=0.05e-3),
     "swimming": replace(_SWIMMER, speed=0),
