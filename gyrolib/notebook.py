@@ -34,7 +34,7 @@ def show(thing: Any, data: Any = None, *, markup: bool = False) -> None:
         bundle = {"image/gif": thing}
     else:
         image = io.BytesIO()
-        thing.figure.savefig(image, format="png")
+        thing.figure.savefig(image, format="png", bbox_inches="tight")
         plt.close(thing.figure)
         bundle = {"image/png": image.getvalue()}
     display(bundle, metadata=metadata, raw=True)

@@ -159,4 +159,10 @@ four_signal = Policy.from_rule(lambda p_z, q_z, s_np, s_nq: (-(q_z or s_nq), p_z
 
 PAPER = {policy.name: policy for policy in (naive, planar, two_signal, four_signal)}
 
-FOUND: dict[str, Policy] = {}
+# The winners of `gyrolib beyond`, this project's own search. They never rest, and so ride their thresholds.
+best_planar = Policy.from_code("ddf", SIGNALS[:1], "best-planar")
+best_two_signal = Policy.from_code("gaiggahic", SIGNALS[:2], "best-two-signal")
+best_four_signal = Policy.from_code(
+    "ggggggggggaagaagaagaggaggaggggiiiiiiggaiccifcgagiciicigggiiiggggaaiccgaagagicigag", SIGNALS, "best-four-signal"
+)
+FOUND = {policy.name: policy for policy in (best_planar, best_two_signal, best_four_signal)}

@@ -40,7 +40,7 @@ def from_bytes(content: bytes) -> tuple[str, list[str], list[Any]]:
     if not isinstance(data, dict) or not all(isinstance(data.get(key), list) for key in ("signals", "rules")):
         raise InputError('A policy needs the lists "signals" and "rules". Start from one that Policy.save wrote.')
     storage.check_format("The file", data.get("format_version"), FORMAT)
-    return str(data.get("name", "policy")), data["signals"], data["rules"]
+    return str(data["name"] if data.get("name") is not None else "policy"), data["signals"], data["rules"]
 
 
 def in_order(rules: list[Any], states: list[dict[str, int]]) -> tuple[Any, ...]:

@@ -44,7 +44,7 @@ class Estimate:
         return Estimate(self.mean - other.mean, math.hypot(self.error, other.error))
 
     def __float__(self) -> float:
-        return self.mean
+        return float(self.mean)
 
     def __format__(self, spec: str) -> str:
         if not spec:  # down to the error's first digit, or its second if the first is 1 or 2

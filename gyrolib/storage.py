@@ -72,8 +72,10 @@ def atomically(path: PathLike, overwrite: bool = False) -> Iterator[Path]:
 
 def check_format(path: PathLike, found: Any, known: int = FORMAT) -> None:
     """Refuse a file that is not ours, or that a later gyrolib wrote."""
-    if not isinstance(found, int | np.integer) or found < 1:
-        raise InputError(f"{path} has no valid format_version, so gyrolib did not write it. Check the path.")
+    if not isinstance(found, int | float | np.integer) or not found >= 1:
+        raise InputError(
+            f"{path} has format_version = {found!r}, where gyrolib writes the number {known}. Check the file."
+        )
     if found > known:
         raise InputError(f"{path} has format version {found}, and this gyrolib reads {known}. Upgrade it.")
 

@@ -133,7 +133,7 @@ class Runner:
             submit = functools.partial(self.client.submit, workers.as_job, _as_arrays, function, pure=False)
             futures = {submit(*job): index for index, job in jobs.items()}
         try:
-            for future in as_completed(futures):
+            for future in as_completed(futures, loop=self.client.loop):
                 yield futures[future], future.result()
         finally:
             self.client.cancel(list(futures))

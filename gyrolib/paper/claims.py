@@ -190,7 +190,12 @@ def _one_signal(load: Load) -> Iterator[Claim]:
         change, rise = at(0.05, name) - at(0.5, name), at(0.5, name) - at(1.0, name)
         yield Claim("figure3", f"Mean {symbol} for thresholds up to 0.5", *_printed(text), level, level - naive)
         yield Claim(
-            "figure3", f"Change in {symbol} from threshold 0.5 to 0.05", "a plateau", ALIKE, change, rise - change
+            "figure3",
+            f"Change in {symbol} from threshold 0.5 to 0.05",
+            "a plateau",
+            ALIKE,
+            change,
+            rise / 0.5 - change / 0.45 * 2,
         )
     yield Claim(
         "figure3",
@@ -211,7 +216,9 @@ def _one_signal(load: Load) -> Iterator[Claim]:
             excess,
         )
     late, early, active = (turning(2, 5) - turning(0.8, 5), turning(0.8, 5) - turning(0, 5), turning(1.14, math.inf))
-    yield Claim("figure3", "Change in v_z/v₀ from ω_s τ_K = 0.8 to 2", "a plateau", ALIKE, late, early - late)
+    yield Claim(
+        "figure3", "Change in v_z/v₀ from ω_s τ_K = 0.8 to 2", "a plateau", ALIKE, late, early / 0.8 - late / 1.2 * 2
+    )
     yield Claim("figure3", "v_z/v₀ with no bottom-heaviness", *_printed("0.5"), active, active)
     added = _mean(turning(rate, 5) - turning(rate, math.inf) for rate in data.turn_rate.values)
     yield Claim("figure3", "What B = 5 s adds, mean over turning rates", *_printed("0.1"), added, added)
@@ -382,7 +389,6 @@ def _remarks(load: Load) -> Iterator[Claim]:
             "insensitive",
             ALIKE,
             keen - dull,
-            dull - estimate(data, swimmer="Table 1", rule="naive"),
         )
     flows = {name: _all(table, "formula_performance", flow=name) for name in published.FLOWS}
     flows |= {"evolving model": _all(data, swimmer="Table 1"), "evolving DNS": _all(dns)}

@@ -25,7 +25,7 @@ STEERING_ALONE = Swimmer(reorientation_time=math.inf)
 
 def figure_1(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) -> xr.Dataset:
     """Two swimmers righting themselves in still water by the planar rule, one turning each way. It has one size."""
-    n, p = [(0.85, 0.25, -0.45), (0.85, 0.25, -0.45)], [(0.55, -0.25, 0.8), (-0.55, 0.25, -0.8)]
+    n, p = [(0.55, 0.2, -0.8), (0.55, 0.2, -0.8)], [(0.85, -0.1, 0.55), (-0.85, 0.1, -0.55)]
     paths = trajectories(STEERING_ALONE, StillWater(), policies.planar, seed=seed, n=n, p=p, duration=3, interval=0.02)
     return paths[["n", "p", "q", "p_z", "omega_q"]]
 

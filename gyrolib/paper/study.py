@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from gyrolib import checks, storage
-from gyrolib.engine.jobs import Runner, claim_folder
+from gyrolib.engine.jobs import Runner, claim_folder, settings_in
 from gyrolib.paper import stored
 from gyrolib.paper.sizes import Size
 from gyrolib.version import code_version
@@ -37,6 +37,8 @@ def run(
     """Compute each part that `out` does not hold yet, and write it as NetCDF, CSV and, if it is drawn, PNG and PDF."""
     settings = {"command": command, "size": size.name, "seed": seed, "code_version": code_version()}
     settings |= {name: value for name, value in asdict(size).items() if name != "name"}
+    if not settings_in(out) and (strays := [path for name in parts for path in Path(out).glob(f"{name}.*")]):
+        raise checks.InputError(f"{strays[0]} is there already, with no record of its settings. Use another folder.")
     folder = claim_folder(out, settings)
     checkpoints = storage.check_folder(folder / "checkpoints")
     for leftover in (*folder.glob(".partial-*"), *checkpoints.glob(".partial-*")):

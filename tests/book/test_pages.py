@@ -85,14 +85,15 @@ def test_a_page_is_whole_light_and_accessible(visit, site, name):
     images = page.eval_on_selector_all("article img", "images => images.map(image => image.getAttribute('src'))")
     assert sum((SITE / path).stat().st_size for path in [f"{name}.html", *images]) < 3e6
     assert page.locator("article img:not(figure img), article img[alt*='_images']").count() == 0
-    for figure in page.locator("article figure").all():
-        table = SITE / figure.locator("figcaption a[href$='.csv']").get_attribute("href")
-        assert len(list(csv.reader(text_of(table).splitlines()))) > 1
+    links = page.locator("article figcaption a[href$='.csv']").all()
+    assert len(links) == page.locator("article figure").count()
+    for link in links:
+        assert len(list(csv.reader(text_of(SITE / link.get_attribute("href")).splitlines()))) > 1
 
     page.evaluate(AXE)
     for theme in ("light", "dark"):
         page.evaluate("theme => { document.documentElement.dataset.theme = theme }", theme)
-        found = page.evaluate("axe.run('article', {resultTypes: ['violations']})")["violations"]
+        found = page.evaluate("axe.run('article', {resultTypes: ['violations'], preload: false})")["violations"]
         serious = [v for v in found if v["impact"] in ("serious", "critical")]
         assert [(theme, v["id"], node["html"][:120]) for v in serious for node in v["nodes"][:3]] == []
 

@@ -43,3 +43,6 @@ def test_results_of_different_settings_are_never_mixed(tmp_path):
     for size, seed, cause in [(TINY, 2, "seed = 1"), (gl.paper.QUICK, 1, "size = tiny")]:
         with pytest.raises(gl.InputError, match=cause):
             gl.paper.reproduce(size, out=tmp_path, only="figure1", seed=seed)
+    (tmp_path / "settings.json").unlink()
+    with pytest.raises(gl.InputError, match="no record"):
+        gl.paper.reproduce(TINY, out=tmp_path, only="figure1")

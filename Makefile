@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: book test lint lab wheel bench clean
+
+book: .venv/installed
+	$(BIN)/jupyter-book build book
+
+test: .venv/installed
+	$(BIN)/pytest
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/book.yml
+	$(BIN)/check-jsonschema --builtin-schema citation-file-format CITATION.cff
+
+lab: .venv/installed
+	$(BIN)/jupyter-lab book --LabApp.app_settings_dir=book/_ext/lab
+
+# Installs the wheel in an empty environment, outside the checkout, and uses it.
+wheel: .venv/installed
+	$(BIN)/python tests/installed/check.py
+
+# The peers get an environment of their own. BENCH="--save book/data/benchmarks.json" updates the book.
+bench: .venv/installed .venv-peers/installed
+	$(BIN)/python tests/benchmarks/run.py .venv-peers/bin/python $(BENCH)
+
+clean:
+	rm -rf _build
+
+.venv/installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt
+	touch $@
+
+.venv-peers/installed: tests/benchmarks/requirements.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet -r $<
+	touch $@

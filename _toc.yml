@@ -1,0 +1,23 @@
+format: jb-book
+root: index
+parts:
+  - caption: Understand it
+    chapters:
+      - file: swimmer
+      - file: statistical-flow
+      - file: turbulence
+      - file: learning
+      - file: signals
+      - file: one-signal
+      - file: more-signals
+      - file: theory
+  - caption: Check it
+    chapters:
+      - file: verdict
+      - file: numerics
+  - caption: Use it
+    chapters:
+      - file: your-own
+      - file: beyond
+      - file: reference
+      - file: contributing

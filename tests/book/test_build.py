@@ -1,0 +1,40 @@
+"""The book's own configuration and extension, on a book of one page."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[2]
+HEADER = (ROOT / "book" / "index.md").read_text(encoding="utf-8").partition("# Steering")[0]
+
+
+def build(folder, code, **environment):
+    shutil.copytree(ROOT / "book" / "_ext", folder / "book" / "_ext")
+    for name in ("_config.yml", "book/_toc.yml", "book/references.bib"):
+        shutil.copy(ROOT / name, folder / name)
+    shutil.copy(ROOT / "book" / "_toc.yml", folder)
+    (folder / "book" / "index.md").write_text(f"{HEADER}# Title\n\n```{{code-cell}} ipython3\n{code}\n```\n")
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", "book"]
+    return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+
+
+def test_launch_buttons_appear_once_there_is_an_address(tmp_path):
+    done = build(tmp_path, "1 + 1", GYROLIB_REPOSITORY="https://github.com/OWNER/NAME")
+    assert done.returncode == 0, done.stderr
+    page = (tmp_path / "_build/html/index.html").read_text(encoding="utf-8")
+    assert "mybinder.org/v2/gh/OWNER/NAME/main?urlpath=lab/tree/book/index.md" in page
+    assert "colab.research.google.com/github/OWNER/NAME/blob/gh-pages/_sources/index.ipynb" in page
+    assert "OWNER/NAME@main" in nbformat.read(tmp_path / "_build/html/_sources/index.ipynb", 4).cells[0].source
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"), [("1 / 0", "ZeroDivisionError"), ("import warnings; warnings.warn('x')", "stderr")]
+)
+def test_a_failed_cell_or_a_warning_fails_the_build(tmp_path, code, cause):
+    done = build(tmp_path, code)
+    assert done.returncode != 0 and cause in done.stdout + done.stderr
