@@ -64,7 +64,7 @@ class ClimbEnv(gymnasium.Env):
         return self._observe(), {}
 
     def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict]:
-        swarm, turn = (self._swarm, self.actions[int(checks.one_of("action", action, range(len(self.actions))))])
+        swarm, turn = self._swarm, self.actions[int(checks.one_of("action", action, range(len(self.actions))))]
         swarm.write(stepping.TURN, self.swimmer.turn_rate * np.array([turn]))
         carry(self._water, [swarm], swarm.steps_per_decision)
         climbed = float(swarm.collect()[0, :3] @ swarm.read(stepping.UP)[0])

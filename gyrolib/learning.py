@@ -219,7 +219,7 @@ def train(
         schedule: `episodes`, or any other field of :class:`Schedule`. The defaults are the paper's Table 3.
     """
     check_setting(swimmer, flow)
-    signals, seed, runs = (policies.checked_signals(signals), checks.seed_or_new(seed), checks.whole("runs", runs))
+    signals, seed, runs = policies.checked_signals(signals), checks.seed_or_new(seed), checks.whole("runs", runs)
     if not signals:
         raise checks.InputError("signals is empty, so there is nothing to learn from. Name one, such as p_z.")
     # Ties go to the first action, so an untrained swimmer does not steer.

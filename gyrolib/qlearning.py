@@ -18,7 +18,7 @@ LAST_STATE, _CHOICE, _ACTION = SPARE, SPARE + 1, SPARE + 2
 
 @inlined
 def learn(
-    q: Any, greedy: Any, state: int, action: int, reward: float, after: int, rate: float, discount: float
+    q: Any, greedy: Any, state: Any, action: Any, reward: float, after: Any, rate: float, discount: float
 ) -> None:
     """Eq. 9: move Q(state, action) towards the reward plus the discounted value of the state after."""
     q[state, action] += rate * (reward + discount * q[after, greedy[after]] - q[state, action])
@@ -29,7 +29,7 @@ def learn(
 
 
 @inlined
-def choose(q: Any, greedy: Any, state: int, exploration: float, draw: float) -> int:
+def choose(q: Any, greedy: Any, state: Any, exploration: float, draw: float) -> int:
     """Eq. 8: a random action with probability `exploration`, else the best. `draw` is uniform in [0, 1)."""
     return int(draw / exploration * q.shape[1]) if draw < exploration else greedy[state]
 

@@ -52,7 +52,7 @@ def move_and_sample(body: Body, spline: Spline, batch: Any, seeds: Any, count: i
     if body.rotational_diffusion and dt:
         random.fill_normal(seeds, count, scratch)
         jitter = math.sqrt(2 * body.rotational_diffusion / dt) * load_vector(scratch, 0)
-    (u, gradient), (u_earlier, earlier) = (splines.load_sample(batch, FLOW), splines.load_sample(batch, EARLIER_FLOW))
+    (u, gradient), (u_earlier, earlier) = splines.load_sample(batch, FLOW), splines.load_sample(batch, EARLIER_FLOW)
     splines.store_sample(batch, EARLIER_FLOW, u, gradient)
     u = _halfway(u, u_earlier)
     gradient = (_halfway(gradient[0], earlier[0]), _halfway(gradient[1], earlier[1]), _halfway(gradient[2], earlier[2]))
@@ -84,7 +84,7 @@ def sense(body: Body, strides: Any, batch: Any, seeds: Any, count: int, scratch:
     p_z, q_z, s_np, s_nq = dynamics.signals(n, p, z, splines.load_sample(batch, FLOW)[1])
     if body.sensor_noise:
         random.fill_normal(seeds, count, scratch)
-        in_tilt, in_strain = (body.sensor_noise / body.settling_perpendicular, 2 * body.sensor_noise / body.length)
+        in_tilt, in_strain = body.sensor_noise / body.settling_perpendicular, 2 * body.sensor_noise / body.length
         p_z, q_z = p_z + in_tilt * load(scratch, 0), q_z + in_tilt * load(scratch, 1)
         s_np, s_nq = s_np + in_strain * load(scratch, 2), s_nq + in_strain * load(scratch, 3)
     if not body.settling_perpendicular:  # no slip, so no sense of tilt

@@ -38,7 +38,7 @@ def cluster(tmp_path_factory):
 
 
 def test_training_equals_the_local_one(cluster):
-    setting, options = ((gl.Swimmer(), gl.StatisticalFlow(kubo=math.inf)), {"runs": 5, "episodes": 5, "seed": 1})
+    setting, options = (gl.Swimmer(), gl.StatisticalFlow(kubo=math.inf)), {"runs": 5, "episodes": 5, "seed": 1}
     assert np.array_equal(gl.train(*setting, client=cluster[0], **options).q, gl.train(*setting, **options).q)
 
 

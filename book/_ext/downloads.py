@@ -31,7 +31,7 @@ def publish(app: Sphinx, name: str, text: str) -> str:
 
 
 def _attach_data(app: Sphinx, doctree: Any, page: str) -> None:
-    notebook, figures = (_executed(app, page), {name: f for f in doctree.findall(nodes.figure) for name in f["names"]})
+    notebook, figures = _executed(app, page), {name: f for f in doctree.findall(nodes.figure) for name in f["names"]}
     for cell in notebook.cells if notebook else []:
         tables = [output.metadata.csv for output in cell.get("outputs", []) if "csv" in output.get("metadata", {})]
         settings = cell.metadata.get("mystnb", {})

@@ -33,7 +33,7 @@ _GAINS, _HORIZONS = (0.5, 1.0, 2.0, 4.0, 8.0), (0.5, 1.0, 2.0, 3.0, 4.0)
 
 def rule_search(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) -> xr.Dataset:
     """All planar rules scored; the winners for one, two and four signals; and Q-learning given as many steps."""
-    runner, planar = (runner or Runner(), {rule.name: rule for rule in size.thinned(search.planar_rules()[::-1])})
+    runner, planar = runner or Runner(), {rule.name: rule for rule in size.thinned(search.planar_rules()[::-1])}
     data = measure(
         runner,
         "planar",

@@ -24,7 +24,7 @@ def _trial(
     swimmer: Swimmer, flow: Flow, tables: np.ndarray, seed: int, realisations: range, count: int, steps: tuple[int, int]
 ) -> dict[str, Any]:
     """Every rule meets the same realisations from the same starts. Returns sums of each rule's averages."""
-    rules, dt = ([symmetry.as_policy(table).compiled() for table in tables], timescales.time_step(swimmer, flow))
+    rules, dt = [symmetry.as_policy(table).compiled() for table in tables], timescales.time_step(swimmer, flow)
     sums: Any = 0
     for index in realisations:
         averages: list[np.ndarray] = []

@@ -99,10 +99,10 @@ def _sweep(arguments: argparse.Namespace) -> None:
             ) from None
         setattr(arguments, name, axes[name][0] if axes[name] else None)
     axes = {name: values for name, values in axes.items() if len(values) != 1} or axes
-    setting = flags.swimmer(arguments), _flow(arguments), flags.policy(arguments)
+    swimmer, flow, policy = flags.swimmer(arguments), _flow(arguments), flags.policy(arguments)
     options = flags.given(arguments, ["seed", "out", "overwrite", *flags.SIMULATION_OPTIONS])
     with flags.client(arguments) as client:
-        data = gl.sweep(*setting, client=client, **options, **axes)
+        data = gl.sweep(swimmer, flow, policy, client=client, **options, **axes)
     table = data.to_dataframe().reset_index()
     shown = [name for name in table if name in axes or str(name).removesuffix("_error") in ("performance", "vz", "nz")]
     text = table[shown].to_string(index=False, float_format="{:.4g}".format)
@@ -111,7 +111,7 @@ def _sweep(arguments: argparse.Namespace) -> None:
 
 
 def _study(arguments: argparse.Namespace, run: Callable[..., Any]) -> None:
-    size, only = (gl.paper.QUICK if arguments.quick else gl.paper.FULL, arguments.only and flags.words(arguments.only))
+    size, only = gl.paper.QUICK if arguments.quick else gl.paper.FULL, arguments.only and flags.words(arguments.only)
     with flags.client(arguments) as client:
         results = run(size, out=arguments.out, only=only, client=client, **flags.given(arguments, ["seed"]))
     _print(

@@ -123,7 +123,7 @@ class GriddedFlow(Flow):
         return {name: value for name, value in vars(self).items() if name != "spline"}  # workers rebuild it
 
     def __repr__(self) -> str:
-        grid, box = ("×".join(map(str, self.velocity.shape[:3])), "×".join(f"{side:.4g}" for side in self.box_size))
+        grid, box = "×".join(map(str, self.velocity.shape[:3])), "×".join(f"{side:.4g}" for side in self.box_size)
         return f"GriddedFlow({grid} points, box {box} mm, u_rms={self.u_rms:.4g}, tau_k={self.tau_k:.4g})"
 
 

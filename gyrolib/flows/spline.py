@@ -122,7 +122,7 @@ def _corner(nodes: Any, scratch: Any, m: int) -> tuple[int, int, int]:
     """Where the 64 nodes around point m begin, and the strides along x and y."""
     dy = 4 * nodes.shape[2]
     dx = dy * nodes.shape[1]
-    return (int(scratch[_CELL, m]) * dx + int(scratch[_CELL + 1, m]) * dy + int(scratch[_CELL + 2, m]) * 4, dx, dy)
+    return int(scratch[_CELL, m]) * dx + int(scratch[_CELL + 1, m]) * dy + int(scratch[_CELL + 2, m]) * 4, dx, dy
 
 
 @inlined

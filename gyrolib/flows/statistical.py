@@ -128,7 +128,7 @@ def _waves(box: float, grid: int) -> tuple[np.ndarray, ...]:
     nodes *= np.sqrt(variance) / splines.smoothing(k * box / grid)
     partner, factor = np.maximum(np.where(is_cosine, wave + 1, wave - 1), 0), np.where(is_cosine, k, -k)
     by_component = np.kron(nodes.T, np.eye(3, 4))
-    return (nodes[: grid + 3].astype("f4"), by_component.astype("f4"), partner.astype("u8"), factor.astype("f4"))
+    return nodes[: grid + 3].astype("f4"), by_component.astype("f4"), partner.astype("u8"), factor.astype("f4")
 
 
 @inlined

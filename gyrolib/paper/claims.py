@@ -215,7 +215,7 @@ def _one_signal(load: Load) -> Iterator[Claim]:
             POSITIVE,
             excess,
         )
-    late, early, active = (turning(2, 5) - turning(0.8, 5), turning(0.8, 5) - turning(0, 5), turning(1.14, math.inf))
+    late, early, active = turning(2, 5) - turning(0.8, 5), turning(0.8, 5) - turning(0, 5), turning(1.14, math.inf)
     yield Claim(
         "figure3", "Change in v_z/v₀ from ω_s τ_K = 0.8 to 2", "a plateau", ALIKE, late, early / 0.8 - late / 1.2 * 2
     )
@@ -346,7 +346,7 @@ def _other_seas(load: Load) -> Iterator[Claim]:
 
 
 def _remarks(load: Load) -> Iterator[Claim]:
-    data, seas, table, dns = (load("remarks"), load("figure4"), load("table2"), load("turbulence").sel(threshold=0.372))
+    data, seas, table, dns = load("remarks"), load("figure4"), load("table2"), load("turbulence").sel(threshold=0.372)
     for name, symbol in (("performance", "v_z/v₀"), ("nz", "⟨n_z⟩")):
         pairs = zip(_all(data, f"fast_{name}"), _all(seas, name, u_rms=10, tau_k=data.fast_tau_k.values), strict=True)
         gap = max((a - b for a, b in pairs), key=lambda gap: abs(gap.mean) - 2 * gap.error)

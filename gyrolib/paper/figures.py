@@ -98,7 +98,7 @@ def remarks(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) 
         return Swimmer(), StatisticalFlow(100, tau_k), policies.PAPER[rule], size.options(slack=2)
 
     def weak(tau_k: float, rule: str) -> tuple:
-        return (Swimmer(), StatisticalFlow(0.1, tau_k), policies.PAPER[rule], {"swimmers": size.swimmers or 1280})
+        return Swimmer(), StatisticalFlow(0.1, tau_k), policies.PAPER[rule], {"swimmers": size.swimmers or 1280}
 
     sphere = Swimmer(aspect_ratio=1, reorientation_time=math.inf).with_tilt_threshold(Swimmer().tilt_threshold)
     bodies = {"Table 1": Swimmer(), "plain sphere": sphere, "lowest threshold": replace(Swimmer(), slip_threshold=0.02)}

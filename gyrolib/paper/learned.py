@@ -79,7 +79,7 @@ def table_2(
         return Swimmer(), flows[flow], policy, size.options()
 
     def formula(flow: str, rule: str) -> tuple:
-        return (Swimmer(), flows[flow], policies.PAPER[rule], size.options(slack=0.6 if flow == "frozen model" else 1))
+        return Swimmer(), flows[flow], policies.PAPER[rule], size.options(slack=0.6 if flow == "frozen model" else 1)
 
     data = measure(runner, "table2-learned", seed, axes, learned, 0.2)
     rules = measure(runner, "table2-formula", seed, {"flow": list(flows), "rule": list(policies.PAPER)}, formula, 0.1)

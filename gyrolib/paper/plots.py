@@ -95,9 +95,8 @@ def _against_threshold(ax: Any, data: xr.Dataset, evolving: xr.Dataset | None, n
     with_errors(ax, data.sel(flow="model"), name, label="model, Ku = 10", **marks(rule))
     with_errors(ax, data.sel(flow="frozen DNS"), name, label="frozen DNS", color="0.5", marker="x", linestyle="none")
     if evolving is not None:
-        with_errors(
-            ax, evolving.sel(rule=rule), name, label="evolving DNS", linestyle="none", **marks(rule, hollow=True)
-        )
+        label = f"evolving DNS, {evolving.attrs['grid']}³"
+        with_errors(ax, evolving.sel(rule=rule), name, label=label, linestyle="none", **marks(rule, hollow=True))
     if name == "nz":
         t = np.linspace(0, 1.1, 200)
         ax.plot(

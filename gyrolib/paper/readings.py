@@ -70,7 +70,7 @@ def readings(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None)
     options = {"seed": workers.child_seed(seed, "reused"), "swimmers": 2 * size.swimmers if size.swimmers else 25600}
     jobs = [(_SWIMMER, _FLOW, policy, options) for policy in policies.PAPER.values()]
     shared, v0 = runner.map(run_point, jobs, "readings-shared", 0.2), _SWIMMER.reference_speed()
-    samples, rng = (np.array([outcome["samples"] for outcome in shared]) / v0, workers.stream(seed, "resampling"))
+    samples, rng = np.array([outcome["samples"] for outcome in shared]) / v0, workers.stream(seed, "resampling")
     per_score = round(samples.var(axis=1).mean() / published.ERROR**2)
     # The settling speed barely varies, so the error is the swimming term's.
     rows["u_z left out"] = [Estimate(o["swimming"][0] + o["settling"][0], o["swimming"][1]) / v0 for o in shared]

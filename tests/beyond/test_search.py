@@ -56,7 +56,7 @@ def test_rules_that_never_rest_match_a_second_method(agree, rule, performance):
 
 def test_the_named_winners_are_the_stored_searchs():
     entries = beyond.contenders(paper.load("search"))
-    assert gl.policies.FOUND == {name: entries[name] for name in beyond.contest.WINNERS}
+    assert {name: entries[name] for name in beyond.contest.WINNERS} == gl.policies.FOUND
 
 
 def test_the_stored_results_are_still_what_the_code_computes(agree):
