@@ -8,6 +8,7 @@ from gyrolib import checks
 from gyrolib.engine.compilation import inlined, kernel
 from gyrolib.flows import spectral
 from gyrolib.flows.gridded import checked_velocity
+from gyrolib.flows.products import MomentumFlux
 
 FORCED_BELOW = 2.5  # in box wavenumbers
 
@@ -27,12 +28,12 @@ def _advection(flux: Any, i: int, k: Any, at: int) -> Any:
 
 
 @kernel
-def _store_advection(flux: Any, j: int, kx: Any, ky: Any, kz: Any, scale: Any, out: Any) -> None:
+def _store_advection(flux: Any, places: Any, j: int, kx: Any, ky: Any, kz: Any, scale: Any, out: Any) -> None:
     """Fill one slab of `out`. Arrays are real views, so that the loop over kz fills vector lanes."""
     for i in range(len(kx)):
-        padded = i if kx[i] >= 0 else i + flux.shape[1] - len(kx)
+        place = places[i]
         for at in range(len(kz)):
-            x, y, z = _advection(flux, padded, (kx[i], ky[j], kz[at]), at)
+            x, y, z = _advection(flux, place, (kx[i], ky[j], kz[at]), at)
             out[0, i, j, at], out[1, i, j, at], out[2, i, j, at] = scale * x, scale * y, scale * z
 
 
@@ -91,7 +92,7 @@ class NavierStokes:
         self._k = [axis.ravel().astype(self.dtype) for axis in (k[0], k[1], np.repeat(k[2], 2))]
         in_box_units = np.sqrt(self._k_squared) * max(self.box_size) / (2 * np.pi)
         self._forced: Any = (slice(None), *np.nonzero((in_box_units > 0) & (in_box_units < FORCED_BELOW)))
-        self._flux = spectral.MomentumFlux(self.shape, self.dtype)
+        self._flux = MomentumFlux(self.shape, self.dtype)
         self._now, self._before, self._next = (np.zeros_like(self.spectrum) for _ in range(3))
         self._last_dt, self._decay = 0.0, (0.0, np.ones(0))
         self.energy = float(spectral.mode_energy(self.spectrum).sum())  #: ½⟨u²⟩ (mm²/s²)
@@ -152,13 +153,14 @@ class NavierStokes:
         """Set `out` to i times the change of the spectrum due to advection, pressure and the force."""
         scale, real_out = self.dtype.type(1 / self._flux.gain), out.view(self.dtype)
         for j, flux in self._flux.slabs(spectrum):
-            _store_advection(flux.view(self.dtype), j, *self._k, scale, real_out)
+            _store_advection(flux, self._flux.x_places, j, *self._k, scale, real_out)
         if self.power:
             out[self._forced] += 1j * self.power * spectrum[self._forced] / (2 * self._forced_energy(spectrum))
 
     def _combine(self, dt: float, now: float, before: float) -> float:
-        if self._decay[0] != dt:
-            self._decay = dt, np.exp(-self.viscosity * self._k_squared * dt).astype(self.dtype)
+        if self._decay[0] != dt:  # a product of one factor for each axis is far quicker to fill
+            x, y, z = (np.exp(-self.viscosity * dt * k**2) for k in spectral.wavevectors(self.shape, self.box_size))
+            self._decay = dt, (x * y * z).astype(self.dtype)
         u, *terms, out = (a.view(self.dtype) for a in (self.spectrum, self._now, self._before, self._next))
         weights = self.dtype.type(dt * now), self.dtype.type(dt * before)
         return _adams_bashforth(u, *terms, weights, self._decay[1], out)

@@ -80,7 +80,7 @@ class StatisticalFlow(Flow):
 
     @property
     def swimmers_per_job(self) -> int:
-        return 64 if self.kubo == math.inf else 512
+        return 64 if self.kubo == math.inf else 320
 
     @property
     def grid(self) -> int:

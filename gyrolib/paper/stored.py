@@ -19,7 +19,8 @@ def hardware() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    vectors = " with AVX-512" * any("avx512f" in line for line in lines)
+    flags = {word for line in lines for word in line.split()}
+    vectors = " with AVX-512" if "avx512f" in flags else " with AVX2" if "avx2" in flags else ""
     return f"{(names or [platform.processor() or platform.machine()])[0]}{vectors}, {workers.thread_count()} cores"
 
 

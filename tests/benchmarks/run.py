@@ -67,7 +67,7 @@ def learning_step(flow, runs, cores=1, **options):
 
 def dns_step():
     solver = snapshots.shipped_snapshots()[0].solver()
-    return on_cores(1, lambda: timed(snapshots.run, solver, 5 * snapshots.TIME_STEP)[0] / 5)
+    return on_cores(1, lambda: timed(lambda: [solver.step(DT) for _ in range(5)])[0] / 5)
 
 
 def floor_flow():
@@ -99,8 +99,8 @@ def comparisons(stack, python, scratch):
     """(work, peer, our timing, its timing, limit on our time over its time, aim)."""
     abc = floor_flow()
     np.save(scratch / "field.npy", abc.velocity * np.float32(DT))
-    compiler = ["cc", "-O3", "-march=native", "-ffast-math", HERE / "sampling.c", "-lm", "-o", scratch / "floor"]
-    subprocess.run(compiler, check=True)
+    compiler = ["cc", "-O3", "-march=native", "-ffast-math", "-Wno-psabi", HERE / "sampling.c", "-lm"]
+    subprocess.run([*compiler, "-o", scratch / "floor"], check=True)
     floor = on_cores(1, lambda: float(subprocess.check_output(scratch / "floor")) * 1e-9)
     ours = swimmer_step(abc, 384, dt=DT)
     three_d = {"signals": ("p_z", "q_z"), "actions": "3d"}
@@ -147,7 +147,7 @@ def comparisons(stack, python, scratch):
     yield (
         "Step at Ku = 10",
         "our frozen step",
-        swimmer_step(EVOLVING, 12288, duration=50),
+        swimmer_step(EVOLVING, 6400, duration=50),
         swimmer_step(FROZEN),
         2,
         1.3,
@@ -174,8 +174,8 @@ def comparisons(stack, python, scratch):
         yield (
             "Swimmers at Ku = 10, two cores",
             two,
-            swimmer_step(EVOLVING, 12288, 2, duration=50),
-            swimmer_step(EVOLVING, 12288, duration=50),
+            swimmer_step(EVOLVING, 6400, 2, duration=50),
+            swimmer_step(EVOLVING, 6400, duration=50),
             1 / 1.7,
             1 / 1.95,
         )
