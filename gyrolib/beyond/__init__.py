@@ -31,7 +31,7 @@ def explore(
 
     parts = {
         "search": study.Part(lambda runner: rule_search(size, seed=seed, runner=runner), 280),
-        "trials": study.Part(lambda runner: trials(entries(), size, seed=seed, runner=runner), 60),
+        "trials": study.Part(lambda runner: trials(entries(), size, seed=seed, runner=runner), 130),
         "lessons": study.Part(lambda runner: lessons(size, seed=seed, runner=runner), 260),
         "leaderboard": study.Part(lambda runner: leaderboard(entries(), size, seed=seed, runner=runner), 300),
     }

@@ -47,7 +47,8 @@ def trials(
 
     def handicapped(handicap: str, rule: str) -> tuple:
         changes, dt = HANDICAPS[handicap]
-        return replace(_SWIMMER, **changes), sea, entries[rule], size.options() | {"dt": dt}
+        slack = 0.25 if handicap.startswith("every 0.04 s") else 1  # these two rows should differ by next to nothing
+        return replace(_SWIMMER, **changes), sea, entries[rule], size.options(slack) | {"dt": dt}
 
     def without(removed: str, rule: str) -> tuple:
         return REMOVALS[removed], sea, entries[rule], {"swimmers": size.swimmers or 10240}

@@ -70,9 +70,8 @@ def _train(arguments: argparse.Namespace) -> None:
         training = gl.train(swimmer, flow, signals=flags.words(arguments.signals), client=client, **options)
     if arguments.out:
         training.best.save(arguments.out, overwrite=arguments.overwrite)
-    score = gl.simulate(
-        swimmer, flow, training.best, seed=training.seed, dt=training.schedule.dt
-    )  # on streams of its own
+    # The same seed gives `simulate` other streams than `train`.
+    score = gl.simulate(swimmer, flow, training.best, seed=training.seed, dt=training.schedule.dt)
     share = f"{training.policies.count(training.best)} of {len(training.policies)} runs"
     text = f"{training.best}\n\nFound by {share}, with seed {training.seed}. Scored afresh: {score.performance}"
     data = {

@@ -107,8 +107,7 @@ def block_averages(populations: list[Population], blocks: list[Arrays]) -> list[
 def turbulence(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None) -> tuple[xr.Dataset, TurbulentFlow]:
     """The paper's four rules in the evolving DNS, against the threshold; and the snapshots as a frozen flow.
 
-    At full size the flow also has the shipped snapshots. The dataset also holds
-    the solver's diagnostics at the end of each block.
+    The dataset also holds the solver's diagnostics at the end of each block.
     """
     axes: dict[str, Any] = {"rule": list(policies.PAPER), "threshold": size.thinned(THRESHOLDS)}
     populations: list[Population] = [
@@ -123,6 +122,5 @@ def turbulence(size: Size = QUICK, *, seed: int = 1, runner: Runner | None = Non
         data[name] = ("block", "chain"), [[float(chain[name]) for chain in block] for block in measured]
     climbs = np.array([[by_name(Swimmer(), chain["averages"])["vz"] for chain in block] for block in measured])
     data["block_vz"] = ("block", "chain"), climbs.mean(axis=-1), {"long_name": "mean over all populations"}
-    shipped = snapshots.shipped_snapshots() if size.dns_grid == snapshots.GRID else ()  # from a third run
-    flow = TurbulentFlow(snapshots=(*map(snapshots.Snapshot.from_arrays, flat), *shipped))
+    flow = TurbulentFlow(snapshots=tuple(map(snapshots.Snapshot.from_arrays, flat)))
     return data.assign_attrs(seed=seed, grid=size.dns_grid), flow

@@ -53,10 +53,9 @@ def train_job(flow: Flow, row: published.Row, runs: int, seed: int, schedule: di
     }
 
 
-def _train(
-    name: str, size: Size, seed: int, runner: Runner, flows: dict[str, Flow], axes: dict[str, Any], runs: int
-) -> list[Arrays]:
-    jobs = []
+def _train(name: str, size: Size, seed: int, runner: Runner, axes: dict[str, Any], runs: int) -> list[Arrays]:
+    """Training always meets the shipped snapshots, so that any others are new to the rules that they score."""
+    jobs, flows = [], frozen_flows(None)
     for point in points(axes):
         flow, row = flows[point["flow"]], published.ROWS[point["row"]]
         own_seed = workers.child_seed(seed, name, "training", *point.values())
@@ -67,10 +66,13 @@ def _train(
 def table_2(
     size: Size = QUICK, *, seed: int = 1, runner: Runner | None = None, turbulence: TurbulentFlow | None = None
 ) -> xr.Dataset:
-    """For each set of signals, the run that did best in training, scored on fresh seeds; and the four formula rules."""
+    """For each set of signals, the run that did best in training, scored on fresh seeds; and the four formula rules.
+
+    Scoring uses the snapshots of `turbulence`, if given, and training the shipped ones.
+    """
     runner, flows = runner or Runner(), frozen_flows(turbulence)
     axes: dict[str, Any] = {"flow": list(flows), "row": list(published.ROWS)}
-    trained = _train("table2", size, seed, runner, flows, axes, size.runs)
+    trained = _train("table2", size, seed, runner, axes, size.runs)
     codes = np.reshape([outcome["policy"][outcome["best"]] for outcome in trained], (len(flows), -1))
     best = xr.DataArray(codes, axes)
 
@@ -96,7 +98,7 @@ def figure_2(
     """Many runs for one signal and for two: every run's policy, learning curve, and score on fresh seeds."""
     runner, flows = runner or Runner(), frozen_flows(turbulence)
     axes: dict[str, Any] = {"flow": list(flows), "row": list(MAP_ROWS)}
-    trained = _train("figure2", size, seed, runner, flows, axes, size.map_runs)
+    trained = _train("figure2", size, seed, runner, axes, size.map_runs)
     found = [
         (p["flow"], p["row"], str(code)) for p, t in zip(points(axes), trained, strict=True) for code in t["policy"]
     ]

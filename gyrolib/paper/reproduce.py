@@ -68,7 +68,7 @@ def reproduce(
         return lambda data: draw(data, storage.load_dataset(f"{out}/turbulence.nc"))
 
     parts = {
-        "turbulence": Part(lambda runner: run_dns(runner)[0], 1100 if own_snapshots else 150),
+        "turbulence": Part(lambda runner: run_dns(runner)[0], 1200 if own_snapshots else 150),
         "figure1": part(figures.figure_1, 1, plots.figure_1),
         "table2": part(learned.table_2, 230, plots.table_2, frozen_dns=True),
         "figure2": part(learned.figure_2, 180, plots.figure_2, frozen_dns=True),

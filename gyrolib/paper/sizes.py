@@ -30,5 +30,5 @@ class Size:
         return {"swimmers": self.swimmers} if self.swimmers else {"tolerance": slack * self.tolerance}
 
 
-FULL = Size("full", None, 0.01, stride=1, runs=8, map_runs=60, episode_share=1, dns_grid=96, dns_blocks=9)
+FULL = Size("full", None, 0.01, stride=1, runs=8, map_runs=60, episode_share=1, dns_grid=96, dns_blocks=13)
 QUICK = Size("quick", 640, 0.03, stride=3, runs=4, map_runs=8, episode_share=0.04, dns_grid=24, dns_blocks=2)

@@ -93,10 +93,8 @@ def doubts(flow: GriddedFlow) -> list[str]:
         lines = np.moveaxis(velocity, axis, -1)[::3, ::3]
         phase = 2 * np.pi * np.fft.rfftfreq(lines.shape[-1])
         power = (np.abs(np.fft.rfft(lines)) ** 2).mean(axis=(0, 1, 2)) * (phase / spacing[axis] / lines.shape[-1]) ** 2
-        error, total = (
-            error + np.sum(power * (phase / (2 * np.pi - phase)) ** 6),
-            total + power.sum(),
-        )  # a spline's alias
+        error += np.sum(power * (phase / (2 * np.pi - phase)) ** 6)  # a spline's alias
+        total += power.sum()
     if error > 0.05**2 * total and flow.tau_k < math.inf:
         found.append(
             "The flow is under-resolved: between grid points its gradient is off by about "
