@@ -29,7 +29,8 @@ def show(thing: Any, data: Any = None, *, markup: bool = False) -> None:
     """Display a figure, axes, table or GIF. The book offers `data`, or else the table itself, as a CSV file."""
     metadata = {"csv": _csv(thing if data is None else data)}
     if isinstance(thing, pd.DataFrame):
-        bundle: dict[str, Any] = {"text/html": thing.reset_index().to_html(index=False, border=0, escape=not markup)}
+        table = thing.reset_index().rename_axis(columns=None)  # a named column axis would add an empty column
+        bundle: dict[str, Any] = {"text/html": table.to_html(index=False, border=0, escape=not markup)}
     elif isinstance(thing, bytes):
         bundle = {"image/gif": thing}
     else:

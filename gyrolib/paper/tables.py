@@ -27,8 +27,7 @@ def readable(data: xr.Dataset, name: str = "performance", scale: float = 1, digi
         vectorize=True,
         output_dtypes=[object],
     )
-    table = cells.to_pandas()
-    return table.rename_axis(columns=None) if cells.ndim == 2 else table
+    return cells.to_pandas()
 
 
 def table_1(swimmer: Swimmer | None = None) -> pd.DataFrame:
