@@ -34,12 +34,19 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     scripts[:] = [script for script in scripts if "thebe" not in f"{script.filename}{script.attributes}".lower()]
 
 
+def _list_citations(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """Docutils gives citations a deprecated role, so screen readers do not count them as items of their list."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.warningiserror = True
     os.environ["GYROLIB_QUIET"] = "1"  # no progress bars in the pages
     app.connect("config-inited", _configure, priority=100)
     app.connect("source-read", _depend_on_library)
     app.connect("html-page-context", _drop_thebe)
+    app.connect("html-page-context", _list_citations)
     downloads.setup(app)
     playgrounds.setup(app)
     return {"parallel_read_safe": False}
