@@ -30,13 +30,13 @@ class Schedule:
 
     protocol: str  #: "interval" rewards velocity at each decision; "change", displacement when the state changes.
     episodes: int
-    equilibration: float  #: T_eq: time spent acting greedily, without learning, as an episode starts (s).
-    duration: float  #: T_train: time spent learning in an episode (s).
+    equilibration: float  #: T_eq, the time spent acting greedily, without learning, as an episode starts (s).
+    duration: float  #: T_train, the time spent learning in an episode (s).
     dt: float | None  #: The time step (s), and T_meas unless the swimmer has a `sensing_interval`.
     learning_rate: float  #: α₀.
     exploration: float = 0.005  #: ε₀.
-    learning_decay: float = 500  #: E_α: the episode by which the learning rate has halved.
-    exploration_decay: float = 800  #: E_ε: the episode at which exploration ends.
+    learning_decay: float = 500  #: E_α, the episode by which the learning rate has halved.
+    exploration_decay: float = 800  #: E_ε, the episode at which exploration ends.
     discount: float = 0.99  #: γ.
     initial_value: float = 0.0  #: Every entry of the first Q table. The paper does not give it.
     episodes_at_once: int = 1  #: Episodes that share one realisation and teach the same table side by side.

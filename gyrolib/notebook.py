@@ -45,9 +45,8 @@ def quote(**values: Any) -> None:
     """Hand values to the book's `{glue:text}` role. This is `myst_nb.glue`, without the need for Sphinx."""
     prefix = "application/papermill.record/"
     for name, value in values.items():
-        display(
-            {f"{prefix}text/plain": str(value)}, metadata={"scrapbook": {"name": name, "mime_prefix": prefix}}, raw=True
-        )
+        text = str(value).replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}")
+        display({f"{prefix}text/plain": text}, metadata={"scrapbook": {"name": name, "mime_prefix": prefix}}, raw=True)
 
 
 def provenance(data: xr.Dataset) -> str:

@@ -92,7 +92,7 @@ class Policy:
 
     @property
     def code(self) -> str:
-        """The table in short: a letter for each state, from a for (−1, −1) through e for (0, 0) to i for (1, 1)."""
+        """The table as one letter for each state, from a for (−1, −1) through e for (0, 0) to i for (1, 1)."""
         return "".join(_LETTERS[ACTIONS["3d"].index(action)] for action in self.actions)
 
     def action(self, **levels: int) -> Action:

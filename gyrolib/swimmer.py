@@ -87,7 +87,7 @@ class Swimmer:
 
     @property
     def strain_threshold(self) -> float:
-        """The smallest strain rate that it can feel (1/s): the slip threshold over half its length."""
+        """The smallest strain rate that it can feel (1/s), which is the slip threshold over half its length."""
         return self.slip_threshold / (self.length / 2)
 
     @property

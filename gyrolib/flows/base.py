@@ -28,7 +28,7 @@ class Flow(ABC):
     """A recipe for independent realisations of moving water."""
 
     u_rms: float  #: Root mean square of the whole velocity vector (mm/s).
-    tau_k: float  #: Kolmogorov time, ⟨2 S:S⟩ to the power −½ (s).
+    tau_k: float  #: Kolmogorov time, ⟨2 tr S²⟩ to the power −½ (s).
     parameters: tuple[str, ...] = ("u_rms", "tau_k")  #: The names that `replace` takes.
     notes: tuple[str, ...] = ()  #: What was inferred, if the flow came from a file.
 

@@ -81,7 +81,7 @@ class GriddedFlow(Flow):
 
     @cached_property
     def tau_k(self) -> float:  # type: ignore[override]
-        """Kolmogorov time, ⟨2 S:S⟩ to the power −½ (s)."""
+        """Kolmogorov time, ⟨2 tr S²⟩ to the power −½ (s)."""
 
         def gradient(i: int, j: int) -> np.ndarray:
             return derivative(self.velocity[..., i], j, self.box_size[j])
