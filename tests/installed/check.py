@@ -27,8 +27,10 @@ def main():
 
         source = f"git+{ROOT.as_uri()}"
         if "--git" not in sys.argv:
-            ignored = shutil.ignore_patterns(".*", "_build", "build", "*.egg-info", "__pycache__", "results*")
-            copy = shutil.copytree(ROOT, scratch / "source", ignore=ignored)
+            copy = scratch / "source"  # building in the checkout would leave files there
+            shutil.copytree(ROOT / "gyrolib", copy / "gyrolib", ignore=shutil.ignore_patterns("__pycache__"))
+            for name in ("pyproject.toml", "README.md", "LICENSE"):
+                shutil.copy(ROOT / name, copy)
             run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", scratch, copy)
             (source,) = scratch.glob("*.whl")
         run(sys.executable, "-m", "venv", scratch / "env")
