@@ -38,6 +38,22 @@ def test_a_trained_policy_can_be_swept_in_a_users_flow(capsys, tmp_path, monkeyp
     assert gl.load_dataset("s.nc").sizes == {"tau_k": 2}
 
 
+def test_a_sweep_says_where_it_saved(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    line = "sweep --kubo inf --tau-k 1 2 --swimmers 8 --duration 1 --seed 3"
+    assert run(capsys, line)[1].endswith("\nSeed 3.\n")
+    assert run(capsys, f"{line} --out s.csv")[1].endswith("\nSeed 3. Saved in s.csv.\n")
+
+
+def test_an_error_out_of_reach_is_said_once(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    velocity = gl.StatisticalFlow().snapshot(1).velocity
+    np.save("wild.npy", velocity)
+    np.save("calm.npy", velocity / 100)  # so unlike the other that no number of swimmers helps
+    status, out, error = run(capsys, "simulate --flow wild.npy calm.npy --box-size 50 --policy naive --seed 1")
+    assert status == 0 and "snapshots allow an error" in out and "snapshots allow" not in error
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

@@ -49,6 +49,7 @@ def _simulate(arguments: argparse.Namespace) -> None:
     swimmer, policy = flags.swimmer(arguments), flags.policy(arguments)
     if arguments.tolerance is not None:  # a tolerance is a ratio to v₀
         swimmer.reference_speed()
+    warnings.filterwarnings("ignore", r"The \d+ snapshots allow")  # the printed result ends with this note
     result = gl.simulate(
         swimmer, _flow(arguments), policy, seed=arguments.seed, **flags.given(arguments, flags.SIMULATION_OPTIONS)
     )
@@ -104,9 +105,12 @@ def _sweep(arguments: argparse.Namespace) -> None:
         data = gl.sweep(swimmer, flow, policy, client=client, **options, **axes)
     table = data.to_dataframe().reset_index()
     shown = [name for name in table if name in axes or str(name).removesuffix("_error") in ("performance", "vz", "nz")]
-    text = table[shown].to_string(index=False, float_format="{:.4g}".format)
-    text += f"\nSeed {data.attrs['seed']}. {data.attrs.get('note', '')}"
-    _print(arguments, text, data.attrs | {"points": table.to_dict("records")})
+    lines = [
+        table[shown].to_string(index=False, float_format="{:.4g}".format),
+        data.attrs.get("note"),
+        f"Seed {data.attrs['seed']}." + f" Saved in {arguments.out}." * bool(arguments.out),
+    ]
+    _print(arguments, "\n".join(filter(None, lines)), data.attrs | {"points": table.to_dict("records")})
 
 
 def _study(arguments: argparse.Namespace, run: Callable[..., Any]) -> None:
