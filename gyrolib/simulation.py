@@ -9,6 +9,7 @@ import numpy as np
 
 from gyrolib import checks, stepping, timescales
 from gyrolib.engine import workers
+from gyrolib.engine.lanes import LANES
 from gyrolib.flows.base import Flow
 from gyrolib.results import Estimate, Result
 from gyrolib.swarm import DRAWS, Swarm, carry
@@ -114,6 +115,8 @@ def _run_this_many(experiment: _Experiment, swimmers: int) -> None:
         raise checks.InputError(f"swimmers = {swimmers} would take many hours. Ask for fewer, or a shorter run.")
     fewest = flow.realisations if 1 < flow.realisations < math.inf else FEWEST_SAMPLES
     per_job = flow.swimmers_per_job if flow.realisations == math.inf else _MOST_AT_ONCE
+    if flow.realisations == 1:  # a further job needs no new flow, so size the jobs to fill their batches
+        per_job = min(per_job, LANES * max(1, swimmers // (FEWEST_SAMPLES * LANES)))
     jobs = min(experiment.in_rounds(max(fewest, swimmers / per_job)), swimmers)
     experiment.add([swimmers // jobs + (job < swimmers % jobs) for job in range(jobs)])
 

@@ -58,6 +58,12 @@ def test_the_tolerance_is_met_and_a_count_is_obeyed():
             assert gl.simulate(SWIMMER, flow, planar, swimmers=count, duration=1, equilibration=0).swimmers == count
 
 
+@pytest.mark.parametrize(("swimmers", "jobs"), [(100, 20), (384, 24), (390, 25), (1024, 22)])
+def test_jobs_in_one_snapshot_do_not_spill_into_a_nearly_empty_batch(swimmers, jobs):
+    result = gl.simulate(SWIMMER, gl.abc_flow(), planar, swimmers=swimmers, duration=1, equilibration=0, seed=1)
+    assert (len(result.samples), result.swimmers) == (jobs, swimmers)
+
+
 def test_the_three_parts_add_up_to_the_height_gained():
     flow, options = gl.abc_flow(), {"seed": 3, "duration": 20, "equilibration": 0, "dt": 0.04}
     height = gl.trajectories(SWIMMER, flow, planar, swimmers=16, **options).position.sel(component="z")
