@@ -244,10 +244,10 @@ def main():
     rows = []
     with contextlib.ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        for work, other, ours, theirs, limit, aim in comparisons(stack, arguments.peers_python, scratch):
-            if arguments.only not in work:
-                continue
-            pairs = [(ours(), theirs()) for _ in range(ROUNDS + 1)][1:]  # the first round compiles
+        chosen = [row for row in comparisons(stack, arguments.peers_python, scratch) if arguments.only in row[0]]
+        # Each round visits every comparison, so that a slow spell of the machine cannot decide any one of them.
+        rounds = [[(ours(), theirs()) for _, _, ours, theirs, *_ in chosen] for _ in range(ROUNDS + 1)]
+        for (work, other, _, _, limit, aim), _, *pairs in zip(chosen, *rounds, strict=True):  # the first compiles
             ratios = [a / b for a, b in pairs]
             ratio, (our_time, their_time) = median(ratios), map(median, zip(*pairs, strict=True))
             rows.append(
