@@ -113,10 +113,13 @@ def _run_this_many(experiment: _Experiment, swimmers: int) -> None:
     flow = experiment.flow
     if swimmers * sum(experiment.steps) > timescales.MOST_STEPS:
         raise checks.InputError(f"swimmers = {swimmers} would take many hours. Ask for fewer, or a shorter run.")
-    fewest = flow.realisations if 1 < flow.realisations < math.inf else FEWEST_SAMPLES
-    per_job = flow.swimmers_per_job if flow.realisations == math.inf else _MOST_AT_ONCE
-    if flow.realisations == 1:  # a further job needs no new flow, so size the jobs to fill their batches
-        per_job = min(per_job, LANES * max(1, swimmers // (FEWEST_SAMPLES * LANES)))
+    if flow.realisations == math.inf:
+        fewest, per_job = FEWEST_SAMPLES, flow.swimmers_per_job
+    elif flow.realisations > 1:
+        fewest, per_job = int(flow.realisations), _MOST_AT_ONCE
+    else:  # a further job needs no new flow, so size the jobs to fill their batches
+        batches = max(1, swimmers // (FEWEST_SAMPLES * LANES))
+        fewest, per_job = FEWEST_SAMPLES, min(batches * LANES, _MOST_AT_ONCE)
     jobs = min(experiment.in_rounds(max(fewest, swimmers / per_job)), swimmers)
     experiment.add([swimmers // jobs + (job < swimmers % jobs) for job in range(jobs)])
 

@@ -245,9 +245,15 @@ def main():
     with contextlib.ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         chosen = [row for row in comparisons(stack, arguments.peers_python, scratch) if arguments.only in row[0]]
-        # Each round visits every comparison, so that a slow spell of the machine cannot decide any one of them.
-        rounds = [[(ours(), theirs()) for _, _, ours, theirs, *_ in chosen] for _ in range(ROUNDS + 1)]
-        for (work, other, _, _, limit, aim), _, *pairs in zip(chosen, *rounds, strict=True):  # the first compiles
+
+        def one_round():
+            """Visits every comparison, so that a slow spell of the machine cannot decide any one of them."""
+            return [(ours(), theirs()) for _, _, ours, theirs, _, _ in chosen]
+
+        one_round()  # compiles
+        rounds = [one_round() for _ in range(ROUNDS)]
+        for index, (work, other, _, _, limit, aim) in enumerate(chosen):
+            pairs = [timings[index] for timings in rounds]
             ratios = [a / b for a, b in pairs]
             ratio, (our_time, their_time) = median(ratios), map(median, zip(*pairs, strict=True))
             rows.append(
